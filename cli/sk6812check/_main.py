@@ -1,0 +1,86 @@
+"""The entry point: picks the subcommand, and turns errors into one message and exit code 2."""
+
+from __future__ import annotations
+
+import importlib
+import os
+import sys
+
+#: Name: (module, summary). A module has one typer function, `command`, and is imported only when it runs.
+COMMANDS = {
+    "check": ("_check", "Check captures against a datasheet (the default)"),
+    "decode": ("_decode", "Print or save the pixels in a capture"),
+    "variants": ("_variants", "List the built-in profiles, or show one"),
+    "generate": ("_generate", "Write a known-good or known-bad capture"),
+    "drive": ("_drive", "Send a reference signal through hardware"),
+    "capture": ("_capture", "Record from a logic analyzer through sigrok-cli"),
+    "view": ("_view", "Open a capture in PulseView with the decoder attached"),
+    "install-decoder": ("_install_decoder", "Install the decoder for PulseView and sigrok-cli"),
+}
+BAD_INPUT = 2
+
+
+def main() -> None:
+    # Nothing here uses BLAS, and starting its threads slows numpy's import.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        code = run(sys.argv[1:])
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader, such as head, has had enough. Keep Python's own last flush quiet too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        code = 141
+    sys.exit(code)
+
+
+def run(args: list[str]) -> int:
+    """Run one command line and return its exit code."""
+    import typer
+
+    from sk6812_decoder._errors import Sk6812Error
+
+    if args == ["--version"]:
+        from importlib.metadata import version
+
+        print("sk6812check", version("sk6812check"))
+        return 0
+    if args in ([], ["--help"], ["-h"]):
+        print(_overview(), file=sys.stdout if args else sys.stderr)
+        return 0 if args else BAD_INPUT
+    name, args = (args[0], args[1:]) if args[0] in COMMANDS else ("check", args)
+    app = typer.Typer(add_completion=False, rich_markup_mode=None)
+    app.command(context_settings={"help_option_names": ["-h", "--help"]})(
+        importlib.import_module(f".{COMMANDS[name][0]}", __package__).command
+    )
+    try:
+        return typer.main.get_command(app).main(args, f"sk6812check {name}", standalone_mode=False) or 0
+    except Sk6812Error as error:
+        print_error(str(error))
+    except (KeyboardInterrupt, typer.Abort):
+        return 130
+    except Exception as error:
+        # typer does not export the class of its usage errors.
+        if not hasattr(error, "format_message"):
+            raise
+        print_error(f"{error.format_message()} See 'sk6812check {name} --help'.")
+    return BAD_INPUT
+
+
+def print_error(message: str) -> None:
+    from sk6812_decoder._text import plain
+
+    print(f"sk6812check: {plain(message)}", file=sys.stderr)
+
+
+def _overview() -> str:
+    commands = "\n".join(f"  {name:<17}{summary}" for name, (_, summary) in COMMANDS.items())
+    return (
+        "Usage: sk6812check FILE... [--variant NAME] [OPTIONS]\n"
+        "       sk6812check COMMAND [OPTIONS]\n\n"
+        "Decode SK6812 and WS2812 LED signals and check them against the datasheet.\n\n"
+        f"Commands:\n{commands}\n\n"
+        "'sk6812check COMMAND --help' lists a command's options."
+    )
