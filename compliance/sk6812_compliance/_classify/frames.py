@@ -1,0 +1,140 @@
+"""Grouping pulses into frames, and giving each bit its place."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sk6812_decoder._ruler import Ruler
+
+from .._edges import Ticks
+from .pulses import Pulses, join
+from .steps import NO_TICKS
+
+#: A frame that the start cuts is aligned to its end if that comes within this many bits.
+ALIGNMENT_BITS = 1 << 20
+
+
+class Frames(NamedTuple):
+    """Frames that have ended. `bits` counts those seen; `whole` is false where the data's start or end cuts."""
+
+    index: Ticks
+    start: Ticks
+    last_rise: Ticks
+    bits: Ticks
+    pixels: Ticks
+    whole: NDArray[np.bool_]
+
+
+NO_FRAMES = Frames(NO_TICKS, NO_TICKS, NO_TICKS, NO_TICKS, NO_TICKS, np.empty(0, np.bool_))
+
+
+@dataclass(frozen=True)
+class Bits:
+    """Pulses with their places. Entries are indices into `pulses`."""
+
+    pulses: Pulses
+    #: Entries followed by a pause, by the end of their frame, or by the end of the data.
+    pauses: Ticks
+    #: Entries that open a frame.
+    starts: Ticks
+    #: The frame of entry 0.
+    frame: int
+    #: For that frame and each that opens here, the entry at which its first whole pixel starts.
+    origins: Ticks
+    #: Whether the frame that opens at entry 1 began before the data did.
+    cut_start: bool
+    ended: Frames
+
+    def locate(self, entries: Ticks) -> tuple[Ticks, Ticks]:
+        """Frame numbers, and bit positions that are negative before the first whole pixel."""
+        part = self.starts.searchsorted(entries, side="right")
+        return self.frame + part, entries - self.origins[part]
+
+
+class Framer:
+    """Numbers one line's frames, across any holes in its data."""
+
+    def __init__(self, ruler: Ruler) -> None:
+        self._ruler = ruler
+        self._width = ruler.profile.bits_per_pixel
+        self._held: list[Pulses] = []
+        self._held_bits = 0
+        # The open frame. Its first bit and origin count in entries of the next block.
+        self._frame = -1
+        self._first = self._origin = self._start = 0
+        self._whole = False
+        #: Whether some frame had neither end in sight, so that its pixel boundaries are a guess.
+        self.guessed_alignment = False
+
+    def feed(self, pulses: Pulses) -> Bits | None:
+        """None while a frame that the start cuts waits for its end."""
+        if not self._held and not self._starts_inside_frame(pulses):
+            return self._place(pulses, None)
+        self._held.append(pulses)
+        self._held_bits += len(pulses.rise) - 1
+        ruler = self._ruler
+        quiet = pulses.settled - int(pulses.rise[-1] + pulses.high[-1])
+        longest_low = max(quiet, int(pulses.low[int(pulses.first) :].max(initial=0)))
+        if longest_low < ruler.latch_from and self._held_bits <= ALIGNMENT_BITS and not pulses.last:
+            return None
+        pulses, self._held, self._held_bits = join(self._held), [], 0
+        ends = np.flatnonzero(pulses.low[1:] >= ruler.latch_from)
+        length = int(ends[0]) + 1 if len(ends) else len(pulses.rise) - 1
+        aligned = length <= ALIGNMENT_BITS and (len(ends) > 0 or quiet >= ruler.idle_from)
+        self.guessed_alignment |= not aligned
+        return self._place(pulses, length % self._width if aligned else 0)
+
+    def _starts_inside_frame(self, pulses: Pulses) -> bool:
+        return pulses.first and len(pulses.rise) > 1 and int(pulses.low[0]) < self._ruler.idle_from
+
+    def _place(self, pulses: Pulses, lead_bits: int | None) -> Bits:
+        """`lead_bits` come before the first whole pixel of a frame that the start cuts."""
+        ruler, count = self._ruler, len(pulses.rise) - 1
+        pauses = np.flatnonzero(pulses.low[:count] > ruler.pause_above)
+        opening = pulses.first and count > 0
+        origin = 1 + (lead_bits or 0) if opening else self._origin
+        after = pauses[pulses.low[pauses] >= ruler.latch_from] + 1
+        if opening:
+            after = after[after > 1]
+        if len(after):
+            # Only a full reset moves the pixel boundaries, so each shorter low is measured from the last one.
+            full = pulses.low[after - 1] >= ruler.reset_from
+            anchors = np.maximum.accumulate(np.where(full, after, origin))
+            after = after[full | ((after - anchors) % self._width == 0)]
+        starts = np.concatenate(([1], after)) if opening else after
+        origins = np.concatenate(([self._origin, origin] if opening else [self._origin], after))
+        frame = self._frame
+        ended = self._end_frames(pulses, starts, origins, lead_bits is not None)
+        if pulses.last:
+            pauses = np.append(pauses, count)
+        return Bits(pulses, pauses, starts, frame, origins, lead_bits is not None, ended)
+
+    def _end_frames(self, pulses: Pulses, starts: Ticks, origins: Ticks, cut_start: bool) -> Frames:
+        """Report the frames that end in this block, and carry the open one over."""
+        count = len(pulses.rise) - 1
+        if not len(starts) and not pulses.last:
+            self._first -= count
+            self._origin -= count
+            return NO_FRAMES
+        firsts = np.concatenate(([self._first], starts))
+        ends = np.append(starts, count + 1)
+        ticks = np.concatenate(([self._start], pulses.rise[starts]))
+        whole = np.ones(len(firsts), np.bool_)
+        whole[0] = self._whole
+        whole[1:2] = not cut_start
+        self._first, self._origin = int(firsts[-1]) - count, int(origins[-1]) - count
+        self._start, self._whole = int(ticks[-1]), bool(whole[-1])
+        stop = len(starts)
+        # A line that goes high after its last reset and stays there has not begun a frame.
+        parked = pulses.last and firsts[-1] == count and pulses.high[-1] > self._ruler.stuck_above
+        if pulses.last and not parked:
+            whole[-1] &= pulses.low[-1] >= self._ruler.reset_from
+            stop += 1
+        index = self._frame + np.arange(len(firsts))
+        self._frame += len(starts) - int(parked and not (pulses.first and count == 0))
+        frames = index, ticks, pulses.rise[ends - 1], ends - firsts, (ends - origins) // self._width, whole
+        return Frames(*(column[int(pulses.first) : stop] for column in frames))

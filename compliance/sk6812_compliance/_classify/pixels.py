@@ -1,0 +1,50 @@
+"""Packing bits into the bytes of whole pixels."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from sk6812_decoder._ruler import Ruler
+
+from .._edges import Ticks
+from .frames import Bits
+from .steps import NO_TICKS
+
+
+class Pixels(NamedTuple):
+    """`wire` has a row a pixel, with the bytes as sent."""
+
+    frame: Ticks
+    pixel: Ticks
+    tick: Ticks
+    wire: NDArray[np.uint8]
+
+
+class PixelPacker:
+    def __init__(self, ruler: Ruler) -> None:
+        self._one_from = ruler.split.one_from
+        self._width = ruler.profile.bits_per_pixel
+        # The last pixel's worth of bits, since a pixel may end in the next block.
+        self._ones = np.zeros(self._width, np.bool_)
+        self._rise = np.zeros(self._width, np.int64)
+
+    def feed(self, bits: Bits) -> Pixels:
+        """The pixels whose last bit is new in this block."""
+        pulses, width = bits.pulses, self._width
+        if len(pulses.rise) == 1:
+            return Pixels(NO_TICKS, NO_TICKS, NO_TICKS, np.empty((0, width // 8), np.uint8))
+        ones = np.concatenate((self._ones, pulses.high[1:] >= self._one_from))
+        rise = np.concatenate((self._rise, pulses.rise[1:]))
+        self._ones, self._rise = ones[-width:].copy(), rise[-width:].copy()
+
+        done = np.maximum(np.concatenate(([1], bits.starts)) - bits.origins, 0) // width
+        total = np.maximum(np.append(bits.starts, len(pulses.rise)) - bits.origins, 0) // width
+        part = np.repeat(np.arange(len(done)), total - done)
+        pixel = np.arange(len(part)) - (np.cumsum(total - done) - total)[part]
+        first = bits.origins[part] + pixel * width + (width - 1)
+        wire = np.packbits(sliding_window_view(ones, width)[first]).reshape(-1, width // 8)
+        return Pixels(bits.frame + part, pixel, rise[first], wire)

@@ -1,0 +1,55 @@
+"""Cutting a reader's blocks at the holes, so that later stages see only known levels."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._edges import UNKNOWN, Block, Ticks
+
+NO_TICKS: Ticks = np.empty(0, np.int64)
+
+
+class Step(NamedTuple):
+    """A stretch of time in which no channel gains or loses its data.
+
+    At `start` the channels in `closed` become unknown and those in `opened` take a level.
+    `flips` are the edges from there up to `end`.
+    """
+
+    start: int
+    end: int
+    closed: Sequence[int]
+    opened: Mapping[int, int]
+    flips: Mapping[int, Ticks]
+
+
+def steps(blocks: Iterable[Block], invert: bool) -> Iterator[Step]:
+    """The last step is empty, and closes every channel."""
+    known: set[int] = set()
+    start = 0
+    for block in blocks:
+        flips: dict[int, Ticks] = {}
+        changes: dict[int, dict[int, int]] = {start: {}}
+        for channel, (ticks, levels) in block.edges.items():
+            if levels is not None and len(ticks):
+                is_known = levels != UNKNOWN
+                flip = is_known & np.concatenate(([channel in known], is_known[:-1]))
+                for tick, level in zip(ticks[~flip].tolist(), levels[~flip].tolist(), strict=True):
+                    changes.setdefault(tick, {})[channel] = level
+                ticks = ticks[flip]
+            flips[channel] = ticks
+        cuts = sorted(changes)
+        for cut, end in zip(cuts, [*cuts[1:], block.end], strict=True):
+            closed = [
+                channel for channel, level in changes[cut].items() if level == UNKNOWN and channel in known
+            ]
+            opened = {channel: level ^ invert for channel, level in changes[cut].items() if level != UNKNOWN}
+            known = known.difference(closed).union(opened)
+            if len(cuts) > 1:
+                inside = {c: t[t.searchsorted(cut) : t.searchsorted(end)] for c, t in flips.items()}
+            yield Step(cut, end, closed, opened, inside if len(cuts) > 1 else flips)
+        start = block.end
+    yield Step(start, start, sorted(known), {}, {})
