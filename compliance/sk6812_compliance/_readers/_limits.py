@@ -1,0 +1,23 @@
+"""How much of a file is held in memory at once. docs/formats.md lists the limits."""
+
+from __future__ import annotations
+
+from sk6812_decoder._errors import Sk6812Error
+
+#: Bytes of a file handled in one step: small enough for the processor's cache.
+PIECE_BYTES = 1 << 19
+#: Changes gathered into one block.
+BLOCK_EDGES = 1 << 17
+
+METADATA_BYTES = 16 << 20
+METADATA_LINES = 20_000
+LINE_BYTES = 1 << 20
+CHANNELS = 1024
+VCD_HEADER_BYTES = 64 << 20
+VCD_CHANNELS = 500_000
+
+
+def exceeded(what: str, limit: str) -> Sk6812Error:
+    return Sk6812Error(
+        f"{what} is over the limit of {limit}. Check that it is a capture, and save only the LED channels."
+    )
