@@ -30,11 +30,11 @@ def sample(waveform: Waveform, rate_hz: Fraction) -> Capture:
         waiting = dict.fromkeys(wanted, np.empty(0, np.int64))
         started = False
         for times, end_ns in waveform.edges():
-            end = int(scale_up(np.array([end_ns]), per_ns)[0])
+            end = int(_scale_up(np.array([end_ns]), per_ns)[0])
             edges = {}
             for position in wanted:
-                new = scale_up(times.get(waveform.lines[position], np.empty(0, np.int64)), per_ns)
-                ticks = without_vanished(np.concatenate([waiting[position], new]))
+                new = _scale_up(times.get(waveform.lines[position], np.empty(0, np.int64)), per_ns)
+                ticks = _without_vanished(np.concatenate([waiting[position], new]))
                 ready, waiting[position] = np.split(ticks, [np.searchsorted(ticks, end)])
                 edges[position] = Edges(ready) if started else first_edges(ready, waveform.inverted)
             started = True
@@ -44,18 +44,23 @@ def sample(waveform: Waveform, rate_hz: Fraction) -> Capture:
     return Capture("generated waveform", channels, 1 / per_ns, rate_hz, blocks)
 
 
-def scale_up(values: Ticks, factor: Fraction) -> Ticks:
+def _scale_up(values: Ticks, factor: Fraction) -> Ticks:
     """The ceiling of `values` times `factor`, exactly, in two steps so that no product overflows."""
     whole, rest = np.divmod(values, factor.denominator)
     return np.asarray(whole * factor.numerator - (-rest * factor.numerator) // factor.denominator)
 
 
-def without_vanished(ticks: Ticks) -> Ticks:
+def nearest(values: Ticks, factor: Fraction) -> Ticks:
+    """`values` times `factor`, rounded exactly, halves down."""
+    return _scale_up(values, 2 * factor) // 2
+
+
+def _without_vanished(ticks: Ticks) -> Ticks:
     """Edges that fall on one tick cancel in pairs."""
     if np.all(ticks[1:] > ticks[:-1]):
         return ticks
     distinct, counts = np.unique(ticks, return_counts=True)
-    return np.compress(counts % 2, distinct)
+    return np.asarray(distinct[counts % 2 == 1])
 
 
 def first_edges(ticks: Ticks, inverted: bool) -> Edges:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import zipfile
 from collections.abc import Iterable, Iterator
-from fractions import Fraction
 from pathlib import Path
 from typing import BinaryIO
 
@@ -15,7 +14,7 @@ from sk6812_decoder._errors import Sk6812Error
 
 from .._edges import Capture, Ticks
 from .._output import PathLike, atomic_output
-from ._sampling import scale_up
+from ._sampling import nearest
 
 FORMAT = 1
 _ORIGIN = f"synthetic, from sk6812check generate, format {FORMAT}"
@@ -121,13 +120,9 @@ def _write_vcd(capture: Capture, file: BinaryIO) -> None:
     last = 0
     for ticks, channels, levels, end in _changes(capture):
         if len(ticks):
-            file.write(_vcd_lines(_nearest(ticks, per_tick), channels, levels))
+            file.write(_vcd_lines(nearest(ticks, per_tick), channels, levels))
         last = end
-    file.write(b"#%d\n" % _nearest(np.array([last]), per_tick)[0])
-
-
-def _nearest(values: Ticks, factor: Fraction) -> Ticks:
-    return scale_up(values, 2 * factor) // 2
+    file.write(b"#%d\n" % nearest(np.array([last]), per_tick)[0])
 
 
 def _vcd_lines(times: Ticks, channels: NDArray[np.uint8], levels: NDArray[np.uint8]) -> bytes:

@@ -1,0 +1,167 @@
+"""Makes the golden captures and expected.json: `python captures/recipe.py [FOLDER]`.
+
+Every expectation follows from the colours and the fault that go in. None comes from the checker.
+"""
+
+from __future__ import annotations
+
+import json
+import sys
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from sk6812check._main import run
+
+FORMAT = 1
+#: From the datasheets: the wire order, and whether the part has a backup input.
+SK6812_PARTS = {
+    "rgb": ("GRB", False),
+    "rgbw": ("GRBW", False),
+    "rgb-rev06": ("GRB", False),
+    "rgbw-rev07": ("GRBW", False),
+    "ws-rv": ("RGB", False),  # Three white channels, sent in the order given.
+    "white": ("RGB", False),
+    "xl3527": ("GRB", True),
+    "12v": ("GRB", True),
+}
+#: Five, so that a frame is whole pixels of only one width. A 24-bit part gets the first three bytes.
+COLOURS = ("ff2a0010", "12c4800f", "0355ee00", "a07f1bc3", "6801d9fe")
+
+
+@dataclass(frozen=True)
+class Golden:
+    """`fails` and `causes` are complete lists. They and `verdict` are None where the inputs leave them open.
+
+    `sent` says how the fault changes DIN's bits; None means that a seeded place decides.
+    """
+
+    file: str
+    variant: str = "rgbw"
+    generate: str = ""
+    fails: tuple[str, ...] | None = ()
+    causes: tuple[str, ...] | None = ()
+    verdict: str | None = "fail"
+    rate: str = "100M"
+    frames: int = 4
+    options: dict[str, Any] = field(default_factory=dict)
+    sent: str | None = "unchanged"
+    rainbow: bool = False
+
+
+def clean(variant: str, file: str = "", rate: str = "100M", rainbow: bool = False) -> Golden:
+    lines = "--with-dout --with-bin" if SK6812_PARTS[variant][1] else "--with-dout"
+    return Golden(file or f"{variant}.sr", variant, lines, verdict="pass", rate=rate, rainbow=rainbow)
+
+
+def rule(name: str, variant: str = "rgbw", line: str = "din", **rest: Any) -> Golden:
+    return Golden(f"rules/{name}.sr", variant, f"--fault {name}", (f"{line} {name}",), None, **rest)
+
+
+def cause(name: str, fails: str | None, rate: str = "24M", **rest: Any) -> Golden:
+    rules = None if fails is None else tuple(f"din {each}" for each in fails.split())
+    return Golden(f"causes/{name}.sr", "rgbw", f"--fault {name}", rules, (name,), rate=rate, **rest)
+
+
+GOLDENS = [
+    clean("rgbw", rate="24M", rainbow=True),
+    *(clean(variant) for variant in SK6812_PARTS if variant != "rgbw"),
+    clean("rgb", "rgb.vcd", rate="24M"),
+    rule("t0h"),
+    rule("t0l"),
+    rule("t1h"),
+    rule("t1l"),
+    # Only the later sheets have a period limit that legal highs and lows can break.
+    rule("period", "rgbw-rev07"),
+    rule("reset"),
+    rule("gap"),
+    rule("glitch"),
+    rule("stuck-high", sent=None),
+    rule("partial-pixel", sent=None),
+    rule("frame-length", options={"leds": len(COLOURS)}, sent=None),
+    # The first sheet's windows touch, which leaves no high between them.
+    rule("ambiguous-bit", "ws-rv", sent=None),
+    rule("tplh", line="dout"),
+    rule("tphl", line="dout"),
+    rule("forward-data", line="dout"),
+    rule("backup-data", "xl3527", line="bin"),
+    rule("failover", "xl3527", sent=None),
+    cause("interrupted-frame", "gap"),
+    cause("short-reset", "reset"),
+    cause("stretched-first-bit", "t1h", sent="first bit set"),
+    cause("spi-gaps", "period t0l t1l"),
+    cause("idle-high", "stuck-high", sent=None),
+    cause("inverted", None, sent=None),
+    cause("wrong-clock", "period t0h t0l t1h t1l", rate="100M"),
+    cause("long-zeros", "t0h", rate="100M"),
+    cause("pixel-width", "partial-pixel", sent="no white"),
+    cause("lost-bits", "partial-pixel", sent="last bit lost"),
+    cause("uneven-frames", "frame-length", frames=12, options={"leds": len(COLOURS)}, sent=None),
+    cause("ringing", "glitch", rate="100M"),
+    Golden(
+        "causes/inverted.sr", "rgbw", "--fault inverted", verdict="pass", rate="24M", options={"invert": True}
+    ),
+    # So short that it is a legal low within a frame: the frames run together.
+    Golden("causes/short-reset-8us.sr", "rgbw-rev07", "--reset 8us", None, ("short-reset",), None, sent=None),
+]
+
+
+def rainbow(frame: int, pixel: int) -> bytes:
+    """Eight LEDs, as docs/generator.md defines the pattern."""
+    third, rise = divmod((frame + pixel) % 8 * 765 // 8, 255)
+    return bytes([(255 - rise, rise, 0)[(colour - third) % 3] for colour in range(3)] + [0])
+
+
+def wire_frames(golden: Golden) -> list[list[str]] | None:
+    """Each frame's whole pixels as sent, in hex."""
+    if golden.sent is None:
+        return None
+    order = SK6812_PARTS[golden.variant][0]
+    sent_order = order.replace("W", "") if golden.sent == "no white" else order
+    frames = []
+    for frame in range(golden.frames):
+        colours = [rainbow(frame, at) for at in range(8)] if golden.rainbow else map(bytes.fromhex, COLOURS)
+        bits = "".join(f"{colour['RGBW'.index(letter)]:08b}" for colour in colours for letter in sent_order)
+        bits = {"first bit set": "1" + bits[1:], "last bit lost": bits[:-1]}.get(golden.sent, bits)
+        width = 8 * len(order)
+        starts = range(0, len(bits) - width + 1, width)
+        frames.append([f"{int(bits[at : at + width], 2):0{width // 4}x}" for at in starts])
+    return frames
+
+
+def arguments(golden: Golden) -> str:
+    digits = 2 * len(SK6812_PARTS[golden.variant][0])
+    colours = "--pixels " + ",".join(colour[:digits] for colour in COLOURS)
+    source = "--pattern rainbow --leds 8" if golden.rainbow else colours
+    return (
+        f"--variant {golden.variant} {source} --frames {golden.frames} "
+        f"--samplerate {golden.rate} {golden.generate}"
+    )
+
+
+def expectation(golden: Golden) -> dict[str, Any]:
+    return {
+        "file": golden.file,
+        "generate": arguments(golden),
+        "variant": golden.variant,
+        "options": golden.options,
+        "verdict": golden.verdict,
+        "fails": golden.fails,
+        "causes": golden.causes,
+        "frames": wire_frames(golden),
+    }
+
+
+def make(folder: Path) -> None:
+    for golden in GOLDENS:
+        path = folder / golden.file
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if run(["generate", "-o", str(path), *arguments(golden).split()]):
+            raise SystemExit(f"Could not make {path}.")
+    entries = ",\n".join(json.dumps(expectation(golden)) for golden in GOLDENS)
+    text = f'{{"format": {FORMAT}, "synthetic": true, "captures": [\n{entries}\n]}}\n'
+    (folder / "expected.json").write_bytes(text.encode())
+
+
+if __name__ == "__main__":
+    make(Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent)
