@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
@@ -12,14 +13,21 @@ from importlib import import_module
 from sk6812_decoder._errors import Sk6812Error
 
 from .._edges import Block, Capture
-from ._folder import captures_in, is_export_folder
-from ._source import Source, naming, open_source
+from ._folder import SALEAE_SIGNATURE, captures_in, is_export_folder
+from ._source import Source, naming, open_source, unknown_format
 
 __all__ = ["captures_in", "is_export_folder", "open_capture"]
 
 #: The first format that recognises a source reads it, with its module's `read(source, samplerate)`.
 _FORMATS: dict[str, Callable[[Source], bool]] = {
     "sigrok_session": lambda source: "metadata" in source.members,
+    "dsview": lambda source: "header" in source.members,
+    "saleae_session": lambda source: "meta.json" in source.members,
+    "saleae_export": lambda source: source.head.startswith(SALEAE_SIGNATURE) or is_export_folder(source.path),
+    "vcd": lambda source: bool(
+        re.search(r"(?im)^\s*\$(date|version|timescale|scope|var|comment)\b", source.text)
+    ),
+    "table": lambda source: bool(source.text),
 }
 
 
@@ -44,7 +52,11 @@ def _read(source: Source, samplerate: Fraction | None) -> Capture:
         if recognises(source):
             capture: Capture = import_module(f"{__name__}.{module}").read(source, samplerate)
             return capture
-    raise Sk6812Error(
-        "this is not a capture in a known format. Give a sigrok .sr, Saleae .sal or binary export, "
-        "DSView .dsl, VCD or CSV file."
-    )
+    if source.path.is_dir():
+        raise Sk6812Error("it is a folder, but not a Saleae binary export. Name a capture in it.")
+    if b"Data save" in source.head[:32]:
+        raise Sk6812Error(
+            "Saleae Logic 1 sessions (.logicdata) cannot be read. Open it in Logic 1, choose "
+            "Options > Export Data, and export it as CSV or VCD."
+        )
+    raise unknown_format()

@@ -17,6 +17,7 @@ from sk6812_decoder._text import find_encoding
 from sk6812_decoder._units import parse_rate_hz
 
 from . import _limits
+from ._rate import chosen_rate
 
 _PIECES_AHEAD = 8
 
@@ -69,11 +70,12 @@ def numbered_names(settings: Mapping[str, str], prefix: str) -> dict[int, str]:
     return dict(sorted((int(match[1]), settings[match[0]]) for match in matches if match))
 
 
-def stated_rate(settings: Mapping[str, str]) -> Fraction | None:
+def sample_rate(settings: Mapping[str, str], given: Fraction | None) -> tuple[Fraction, tuple[str, ...]]:
     try:
-        return parse_rate_hz(settings.get("samplerate", ""))
+        stated = parse_rate_hz(settings.get("samplerate", ""))
     except Sk6812Error:
-        return None
+        stated = None
+    return chosen_rate(stated, given)
 
 
 def numbered_members(archive: zipfile.ZipFile, prefix: str, first: int) -> list[zipfile.ZipInfo]:

@@ -8,13 +8,26 @@ from sk6812_decoder._errors import Sk6812Error
 PIECE_BYTES = 1 << 19
 #: Changes gathered into one block.
 BLOCK_EDGES = 1 << 17
+#: A quiet capture still gives a block this often, so that progress shows.
+PIECES_PER_BLOCK = 64
 
 METADATA_BYTES = 16 << 20
 METADATA_LINES = 20_000
 LINE_BYTES = 1 << 20
 CHANNELS = 1024
 VCD_HEADER_BYTES = 64 << 20
-VCD_CHANNELS = 500_000
+VCD_NAMES = 1_000_000
+VCD_DEPTH = 200
+
+
+def piece_of(item_bytes: int) -> int:
+    """The size of a piece that holds whole items."""
+    return max(PIECE_BYTES // item_bytes, 1) * item_bytes
+
+
+def check_channels(count: int) -> None:
+    if count > CHANNELS:
+        raise exceeded("the number of its channels", str(CHANNELS))
 
 
 def exceeded(what: str, limit: str) -> Sk6812Error:

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+import gzip
 import shutil
 import sys
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 from sk6812_decoder._errors import Sk6812Error
-from sk6812_decoder._text import plain
+from sk6812_decoder._text import find_encoding, plain
 
 HEAD_BYTES = 4096
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError)
+GZIP_SIGNATURE = b"\x1f\x8b"
+_DAMAGE = (gzip.BadGzipFile, zipfile.BadZipFile, zlib.error, EOFError)
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,16 @@ class Source:
         """The names in a ZIP; none for any other file."""
         return frozenset(self.archive.namelist() if self.head.startswith(b"PK\x03\x04") else ())
 
+    @cached_property
+    def text(self) -> str:
+        """The start of a text file, gzipped or not; empty for any other file."""
+        head = self.head
+        if head.startswith(GZIP_SIGNATURE):
+            with gzip.open(self.path) as file:
+                head = file.read(HEAD_BYTES)
+        text = head.decode(find_encoding(head), "replace")
+        return "" if "\0" in text else text
+
 
 def open_source(given: str, name: str, resources: ExitStack) -> Source:
     path = Path(given)
@@ -60,11 +72,20 @@ def _spool(given: str, resources: ExitStack) -> Path:
 
     if given == "-" and (sys.stdin is None or sys.stdin.isatty()):
         raise Sk6812Error("nothing is piped in. Pipe a capture to the command, or name a file.")
-    pipe = sys.stdin.buffer if given == "-" else resources.enter_context(Path(given).open("rb"))
     path = Path(resources.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)), "capture")
-    with path.open("wb") as copy:
+    with (
+        nullcontext(sys.stdin.buffer) if given == "-" else open(given, "rb") as pipe,
+        path.open("wb") as copy,
+    ):
         shutil.copyfileobj(pipe, copy)
     return path
+
+
+def unknown_format() -> Sk6812Error:
+    return Sk6812Error(
+        "it is not a capture in a known format. Give a sigrok .sr, a Saleae .sal or Logic 2 binary export, "
+        "a DSView .dsl, a VCD or a CSV file."
+    )
 
 
 @contextmanager
@@ -77,7 +98,7 @@ def naming(name: str) -> Iterator[None]:
     except FileNotFoundError as error:
         raise Sk6812Error(plain(f"{name}: no such file. Check the path.")) from error
     except _DAMAGE as error:
-        cause = f"the file is damaged or cut short ({error or 'it ends early'})"
+        cause = f"the file is damaged or cut short ({str(error) or 'it ends early'})"
         raise Sk6812Error(plain(f"{name}: {cause}. Copy or save it again.")) from error
     except OSError as error:
         cause = f"it cannot be read ({error.strerror or error})"

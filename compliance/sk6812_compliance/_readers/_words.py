@@ -2,19 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+import math
+import zipfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._edges import Block, Edges, Ticks
-from . import _limits
+from . import _archive, _limits
 
 Words = NDArray[np.unsignedinteger[Any]]
 
-#: A quiet capture still gives a block this often, so that progress shows.
-_PIECES_PER_BLOCK = 64
+
+def stored_word_blocks(
+    archive: zipfile.ZipFile, members: Sequence[zipfile.ZipInfo], size: int, bits: Mapping[int, int]
+) -> list[Iterator[Block]]:
+    """Streams for little-endian words of `size` bytes: one, unless numpy has no integer of that size."""
+    width = math.gcd(size, 8)
+    total = sum(member.file_size for member in members) // max(size, 1)
+
+    def words(lane: int) -> Iterator[Words]:
+        for piece in _archive.read_ahead(_archive.inflate(archive, members, _limits.piece_of(size))):
+            whole = len(piece) // size * size
+            yield np.frombuffer(piece, f"<u{width}", whole // width)[lane :: size // width]
+
+    lanes: dict[int, dict[int, int]] = {}
+    for position, bit in bits.items():
+        lanes.setdefault(bit // (8 * width), {})[position] = bit % (8 * width)
+    return [word_blocks(words(lane), lane_bits, total) for lane, lane_bits in lanes.items()]
 
 
 def word_blocks(pieces: Iterable[Words], bits: Mapping[int, int], total: int) -> Iterator[Block]:
@@ -26,7 +43,7 @@ def word_blocks(pieces: Iterable[Words], bits: Mapping[int, int], total: int) ->
     for piece in pieces:
         if not len(piece):
             continue
-        words = piece if mask.bit_count() == 8 * piece.itemsize else piece & mask
+        words: Words = piece if mask.bit_count() == 8 * piece.itemsize else piece & piece.dtype.type(mask)
         if not end:
             last = words[0]
             yield Block({position: _start(int(last) >> bit & 1) for position, bit in bits.items()}, 1)
@@ -39,7 +56,7 @@ def word_blocks(pieces: Iterable[Words], bits: Mapping[int, int], total: int) ->
         changed += end
         ticks.append(changed)
         last, end, count = words[-1], end + len(words), count + len(changed)
-        if count >= _limits.BLOCK_EDGES or len(ticks) >= _PIECES_PER_BLOCK:
+        if count >= _limits.BLOCK_EDGES or len(ticks) >= _limits.PIECES_PER_BLOCK:
             yield from _by_channel(np.concatenate(ticks), np.concatenate(flips), bits, end, total)
             ticks, flips, count = [], [], 0
     if ticks:

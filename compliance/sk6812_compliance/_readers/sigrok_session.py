@@ -1,10 +1,15 @@
-"""sigrok sessions (.sr), versions 1 and 2, as libsigrok's srzip output writes them."""
+"""sigrok sessions (.sr), versions 1 and 2, as libsigrok's srzip output writes them.
+
+The member names decide the layout, not the version, and `unitsize` decides which probes exist.
+Analog samples are taken to be little-endian volts. Only the first device is read.
+"""
 
 from __future__ import annotations
 
 import zipfile
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,8 +17,12 @@ from sk6812_decoder._errors import Sk6812Error
 
 from .._edges import Block, Capture, Channel
 from . import _archive, _limits
+from ._changes import merge_blocks, scale_blocks
 from ._source import Source
-from ._words import word_blocks
+from ._words import stored_word_blocks
+
+if TYPE_CHECKING:
+    from ._analog import Trace
 
 
 def read(source: Source, samplerate: Fraction | None) -> Capture:
@@ -22,25 +31,58 @@ def read(source: Source, samplerate: Fraction | None) -> Capture:
     if not metadata.has_section("device 1"):
         raise zipfile.BadZipFile("its metadata names no device")
     device = metadata["device 1"]
-    rate = samplerate or _archive.stated_rate(device)
-    if rate is None:
-        raise Sk6812Error("it has no sample rate. Give the rate with --samplerate, such as --samplerate 24M.")
-    unitsize = _archive.whole_number(device, "unitsize") or 1
-    base = device.get("capturefile", "logic-1")
-    members = (
-        [archive.getinfo(base)]
-        if base in source.members
-        else _archive.numbered_members(archive, f"{base}-", 1)
-    )
-    probes = _archive.numbered_names(device, "probe")
-    channels = [Channel(name, n - 1) for n, name in probes.items() if 0 < n <= 8 * unitsize]
-    total = sum(member.file_size for member in members) // unitsize
-    if not total or unitsize not in (1, 2, 4, 8):
-        raise Sk6812Error("it holds no logic samples. Capture again.")
+    rate, notes = _archive.sample_rate(device, samplerate)
+    members = _parts(source, device.get("capturefile", "logic-1"))
+    unitsize = _archive.whole_number(device, "unitsize") or 0
+    if members and not unitsize:
+        raise zipfile.BadZipFile("its metadata gives no unitsize")
+    probes = _archive.numbered_names(device, "probe") if any(info.file_size for info in members) else {}
+    logic = {number - 1: name for number, name in probes.items() if 0 < number <= 8 * unitsize}
+    analog = _archive.numbered_names(device, "analog")
+    _limits.check_channels(8 * unitsize + len(analog))
+    traces = {
+        number: _trace(source, number, rate) for number in analog if _parts(source, f"analog-1-{number}")
+    }
+    if not logic and not traces:
+        raise Sk6812Error("it holds no samples of any channel. Capture again.")
+
+    scale = 1
+    if traces:
+        from ._analog import TICKS_PER_SAMPLE, flat_note
+
+        scale = TICKS_PER_SAMPLE
+        notes += flat_note(analog[number] for number, trace in traces.items() if not trace.analog)
+    channels = [Channel(name, bit, scale) for bit, name in logic.items()]
+    sliced = dict(enumerate(traces.values(), len(channels)))
+    channels += [
+        Channel(analog[n], n - 1, trace.uncertainty, (), trace.analog) for n, trace in traces.items()
+    ]
 
     def blocks(wanted: Sequence[int]) -> Iterator[Block]:
-        pieces = _archive.read_ahead(_archive.inflate(archive, members, _limits.PIECE_BYTES))
-        words = (np.frombuffer(piece, f"<u{unitsize}", len(piece) // unitsize) for piece in pieces)
-        return word_blocks(words, {position: channels[position].index for position in wanted}, total)
+        bits = {position: channels[position].index for position in wanted if position not in sliced}
+        streams = [
+            scale_blocks(stream, scale) for stream in stored_word_blocks(archive, members, unitsize, bits)
+        ]
+        return merge_blocks(streams + [sliced[at].blocks(at) for at in wanted if at in sliced])
 
-    return Capture(source.name, channels, 10**9 / rate, rate, blocks)
+    return Capture(source.name, channels, 10**9 / rate / scale, rate, blocks, notes=notes)
+
+
+def _parts(source: Source, base: str) -> list[zipfile.ZipInfo]:
+    if base in source.members:
+        return [source.archive.getinfo(base)]
+    return _archive.numbered_members(source.archive, f"{base}-", 1)
+
+
+def _trace(source: Source, number: int, rate: Fraction) -> Trace:
+    from ._analog import Run, slice_trace
+
+    members = _parts(source, f"analog-1-{number}")
+
+    def runs() -> Iterator[Run]:
+        first = 0
+        for piece in _archive.read_ahead(_archive.inflate(source.archive, members, _limits.piece_of(4))):
+            yield first, np.frombuffer(piece, "<f4", len(piece) // 4)
+            first += len(piece) // 4
+
+    return slice_trace(runs, float(10**9 / rate), source.resources)

@@ -1,0 +1,60 @@
+"""DSView sessions (.dsl), versions 2 and 3, after DSView 1.3.2's storesession.cpp.
+
+Each channel is stored apart, a bit to a sample. Version 1 and the oscilloscope modes are refused.
+"""
+
+from __future__ import annotations
+
+import zipfile
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from sk6812_decoder._errors import Sk6812Error
+
+from .._edges import Block, Capture, Channel
+from . import _archive, _limits
+from ._changes import merge_blocks
+from ._source import Source
+from ._words import Words, word_blocks
+
+_EXPORT = "In DSView, choose File > Export and save it as CSV."
+
+
+def read(source: Source, samplerate: Fraction | None) -> Capture:
+    archive = source.archive
+    settings = _archive.read_ini(archive, "header")
+    if not settings.has_section("header"):
+        raise zipfile.BadZipFile("its header has no settings")
+    header = settings["header"]
+    version = settings.get("version", "version", fallback="1")
+    if version not in ("2", "3"):
+        raise Sk6812Error(f"it is a DSView file of version {version[:20]}; 2 and 3 can be read. {_EXPORT}")
+    if _archive.whole_number(header, "device mode"):
+        raise Sk6812Error(f"it is a DSView oscilloscope or analog capture. {_EXPORT}")
+    rate, notes = _archive.sample_rate(header, samplerate)
+    names = _archive.numbered_names(header, "probe")
+    _limits.check_channels(len(names))
+    channels = [Channel(name, number) for number, name in names.items()]
+    members = [_archive.numbered_members(archive, f"L-{number}/", 0) for number in names]
+    sizes = {sum(info.file_size for info in parts) for parts in members}
+    if len(sizes) > 1:
+        raise zipfile.BadZipFile("its channels differ in length")
+    # After a range is saved, the header still counts the whole capture.
+    total = 8 * max(sizes, default=0)
+    total = min(total, _archive.whole_number(header, "total samples") or total)
+    if not total:
+        raise Sk6812Error("it holds no samples of any channel. Capture again.")
+
+    def samples(position: int) -> Iterator[Words]:
+        left = total
+        for piece in _archive.inflate(archive, members[position], _limits.PIECE_BYTES // 8 or 1):
+            bits = np.unpackbits(np.frombuffer(piece, np.uint8), bitorder="little")[:left]
+            left -= len(bits)
+            yield bits
+
+    def blocks(wanted: Sequence[int]) -> Iterator[Block]:
+        return merge_blocks([word_blocks(samples(position), {position: 0}, total) for position in wanted])
+
+    return Capture(source.name, channels, 10**9 / rate, rate, blocks, notes=notes)
