@@ -103,7 +103,7 @@ class Ruler:
         self.resolution_ns = uncertainty * tick_ns
         self.windows = {name: Window(limit, tick_ns, uncertainty) for name, limit in profile.limits.items()}
         t0h, t0l, t1h, t1l = profile.t0h, profile.t0l, profile.t1h, profile.t1l
-        self.split = self.split_at((t0h.longest + t1h.shortest) / 2 / tick_ns)
+        self.split = self.profile_split = self.split_at((t0h.longest + t1h.shortest) / 2 / tick_ns)
 
         shortest_low = min(t0l.shortest, t1l.shortest)
         shortest_pulse = min(t0h.shortest, shortest_low)
@@ -117,12 +117,12 @@ class Ruler:
         # A high or low this long could be two legal ones with a vanished pulse between them.
         merged_high = t0h.shortest + min(t0h.shortest + t0l.shortest, t1h.shortest + t1l.shortest)
         merged_low = shortest_low + t0h.shortest + t0l.shortest
-        self._merged_high = floor(merged_high / tick_ns) - uncertainty if lows_vanish else NEVER
-        self._merged_low = floor(merged_low / tick_ns) - uncertainty if highs_vanish else NEVER
+        self._merged_high = floor(merged_high / tick_ns) - uncertainty + 1 if lows_vanish else NEVER
+        self._merged_low = floor(merged_low / tick_ns) - uncertainty + 1 if highs_vanish else NEVER
 
         #: A glitch measures under 100 ns and is provably shorter than any legal pulse.
         self.glitch_up_to = min(ceil(GLITCH_NS / tick_ns) - 1, floor(shortest_pulse / tick_ns) - uncertainty)
-        self.stuck_above = floor(max(PAUSE_NS, 2 * t1h.longest) / tick_ns)
+        self.stuck_above = floor(max(Fraction(PAUSE_NS), 2 * t1h.longest) / tick_ns)
         no_bit_from = max(self.windows["t0l"].fail_from, self.windows["t1l"].fail_from)
         #: A low this long ends the frame anywhere.
         self.reset_from = max(self.windows["reset"].fail_up_to + 1, 1)
@@ -157,6 +157,7 @@ class Ruler:
         merged = high >= self._merged_high
         period = windows["period"].status(high + low)
         period_too_long = high + low > windows["period"].pass_up_to
+        too_long = _pick(one, windows["t1l"].fail_from, windows["t0l"].fail_from)
         in_neither = (high_0 == FAIL) & (high_1 == FAIL) & (high > windows["t0h"].pass_up_to)
         near_split = ambiguous | (abs(high - self.split.one_from) <= self._middle)
         undecidable = in_neither & (high < windows["t1h"].pass_from) & near_split
@@ -165,9 +166,7 @@ class Ruler:
             _excuse(_pick(one, high_1, high_0), high_fits_other),
             _excuse(_pick(one, low_1, low_0), low_fits_other | merged),
             _excuse(period, period_too_long & (merged | (low >= self._merged_low))),
-            (low > self.pause_above)
-            & _pick(one, low >= windows["t1l"].fail_from, low >= windows["t0l"].fail_from)
-            > 0,
+            (low > self.pause_above) & (low >= too_long),
             (ambiguous | undecidable) * 1 + undecidable * 1,
         )
 

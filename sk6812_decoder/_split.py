@@ -82,6 +82,11 @@ def _bin_ticks(ruler: Ruler) -> int:
     return max(ruler.uncertainty, ceil(_BIN_NS / ruler.tick_ns))
 
 
+def _reach(ruler: Ruler) -> int:
+    """High times this close belong together."""
+    return max(ruler.uncertainty, _SAME_GROUP_NS // ruler.tick_ns)
+
+
 def _find_groups(ruler: Ruler, pairs: "Pairs") -> "list[_Group]":
     """Runs of high times, parted by empty or nearly empty stretches."""
     size = _bin_ticks(ruler)
@@ -95,14 +100,14 @@ def _find_groups(ruler: Ruler, pairs: "Pairs") -> "list[_Group]":
         for index, group in enumerate(bins)
         if group.count * _VALLEY_DEPTH > min(max(counts[: index + 1]), max(counts[index:]))
     ]
-    reach = max(ruler.uncertainty, _SAME_GROUP_NS / ruler.tick_ns)
+    reach = _reach(ruler)
     runs = [kept[:1]] if kept else []
     for group in kept[1:]:
         if group.shortest - runs[-1][-1].longest > reach:
             runs.append([])
         runs[-1].append(group)
     # One width shows as two neighbouring sample counts, so at a low rate four in a row are two widths.
-    if ruler.resolution_ns >= 80:
+    if ruler.resolution_ns >= 60:
         runs = [part for run in runs for part in ([run[:2], run[2:]] if len(run) == 4 else [run])]
     return [_Group([pair for group in run for pair in group.pairs]) for run in runs]
 
@@ -155,7 +160,7 @@ def _split_between(ruler: Ruler, zeros: _Group, ones: _Group) -> Split:
 def _split_beside(ruler: Ruler, group: _Group) -> Split:
     """One narrow group is one bit, even where the profile's split runs through it."""
     default = ruler.split
-    narrow = group.longest - group.shortest <= max(ruler.uncertainty, _SAME_GROUP_NS / ruler.tick_ns)
+    narrow = group.longest - group.shortest <= _reach(ruler)
     if not narrow or not group.shortest < default.one_from <= group.longest:
         return default
     half = Fraction(1, 2)

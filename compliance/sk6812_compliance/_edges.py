@@ -87,3 +87,6 @@ class Capture:
 
     def seconds(self, tick: int) -> float:
         return round(self.origin_s + float(tick * self.tick_ns / 10**9), 12)
+
+    def all_seconds(self, ticks: Ticks) -> NDArray[np.float64]:
+        return np.round(self.origin_s + ticks * float(self.tick_ns / 10**9), 12)

@@ -21,7 +21,7 @@ ALIGNMENT_BITS = 1 << 20
 class Frames(NamedTuple):
     """Frames that have ended. `bits` counts those seen; `whole` is false where the data's start or end cuts."""
 
-    index: Ticks
+    frame: Ticks
     start: Ticks
     last_rise: Ticks
     bits: Ticks
@@ -48,6 +48,8 @@ class Bits:
     #: Whether the frame that opens at entry 1 began before the data did.
     cut_start: bool
     ended: Frames
+    #: The line goes high after its last reset and stays there. That last entry is no bit and opens no frame.
+    parked: bool
 
     def locate(self, entries: Ticks) -> tuple[Ticks, Ticks]:
         """Frame numbers, and bit positions that are negative before the first whole pixel."""
@@ -108,12 +110,16 @@ class Framer:
         starts = np.concatenate(([1], after)) if opening else after
         origins = np.concatenate(([self._origin, origin] if opening else [self._origin], after))
         frame = self._frame
-        ended = self._end_frames(pulses, starts, origins, lead_bits is not None)
+        alone = (int(starts[-1]) if len(starts) else self._first) == count and (opening or not pulses.first)
+        parked = bool(pulses.last and alone and pulses.low[-1] == 0 and pulses.high[-1] > ruler.stuck_above)
+        ended = self._end_frames(pulses, starts, origins, lead_bits is not None, parked)
         if pulses.last:
             pauses = np.append(pauses, count)
-        return Bits(pulses, pauses, starts, frame, origins, lead_bits is not None, ended)
+        return Bits(pulses, pauses, starts, frame, origins, lead_bits is not None, ended, parked)
 
-    def _end_frames(self, pulses: Pulses, starts: Ticks, origins: Ticks, cut_start: bool) -> Frames:
+    def _end_frames(
+        self, pulses: Pulses, starts: Ticks, origins: Ticks, cut_start: bool, parked: bool
+    ) -> Frames:
         """Report the frames that end in this block, and carry the open one over."""
         count = len(pulses.rise) - 1
         if not len(starts) and not pulses.last:
@@ -129,12 +135,10 @@ class Framer:
         self._first, self._origin = int(firsts[-1]) - count, int(origins[-1]) - count
         self._start, self._whole = int(ticks[-1]), bool(whole[-1])
         stop = len(starts)
-        # A line that goes high after its last reset and stays there has not begun a frame.
-        parked = pulses.last and firsts[-1] == count and pulses.high[-1] > self._ruler.stuck_above
         if pulses.last and not parked:
             whole[-1] &= pulses.low[-1] >= self._ruler.reset_from
             stop += 1
         index = self._frame + np.arange(len(firsts))
-        self._frame += len(starts) - int(parked and not (pulses.first and count == 0))
-        frames = index, ticks, pulses.rise[ends - 1], ends - firsts, (ends - origins) // self._width, whole
-        return Frames(*(column[int(pulses.first) : stop] for column in frames))
+        self._frame += len(starts) - parked
+        columns = index, ticks, pulses.rise[ends - 1], ends - firsts, (ends - origins) // self._width, whole
+        return Frames._make(column[int(pulses.first) : stop] for column in columns)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +26,9 @@ class Step(NamedTuple):
     flips: Mapping[int, Ticks]
 
 
-def steps(blocks: Iterable[Block], invert: bool) -> Iterator[Step]:
+def steps(
+    blocks: Iterable[Block], invert: bool, progress: Callable[[float], None]
+) -> Generator[Step, None, None]:
     """The last step is empty, and closes every channel."""
     known: set[int] = set()
     start = 0
@@ -52,4 +54,5 @@ def steps(blocks: Iterable[Block], invert: bool) -> Iterator[Step]:
                 inside = {c: t[t.searchsorted(cut) : t.searchsorted(end)] for c, t in flips.items()}
             yield Step(cut, end, closed, opened, inside if len(cuts) > 1 else flips)
         start = block.end
+        progress(block.progress)
     yield Step(start, start, sorted(known), {}, {})

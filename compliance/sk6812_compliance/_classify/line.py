@@ -1,0 +1,45 @@
+"""One channel's whole classifier: steps in, placed bits out."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from sk6812_decoder._profile import Profile
+from sk6812_decoder._ruler import Ruler
+
+from .._edges import Capture
+from .frames import Bits, Framer
+from .pulses import PulseFinder
+from .steps import NO_TICKS, Step
+
+
+def ruler_for(capture: Capture, channel: int, profile: Profile) -> Ruler:
+    uncertainty = capture.channels[channel].uncertainty
+    rate = capture.sample_rate_hz
+    sample_ns = max(uncertainty * capture.tick_ns, 10**9 / rate if rate else Fraction(0))
+    return Ruler(profile, capture.tick_ns, uncertainty, sample_ns)
+
+
+class LineReader:
+    def __init__(self, channel: int, ruler: Ruler) -> None:
+        self.channel = channel
+        self.framer = Framer(ruler)
+        #: How many stretches of data the line has had. Holes lie between them.
+        self.segments = 0
+        self._ruler = ruler
+        self._finder: PulseFinder | None = None
+
+    @property
+    def known(self) -> bool:
+        return self._finder is not None
+
+    def feed(self, step: Step) -> Bits | None:
+        if self._finder is not None and self.channel in step.closed:
+            finder, self._finder = self._finder, None
+            return self.framer.feed(finder.finish(step.start))
+        if self.channel in step.opened:
+            self._finder = PulseFinder(self._ruler, step.start, step.opened[self.channel])
+            self.segments += 1
+        if self._finder is None:
+            return None
+        return self.framer.feed(self._finder.feed(step.flips.get(self.channel, NO_TICKS), step.end))

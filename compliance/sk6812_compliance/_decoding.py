@@ -1,0 +1,79 @@
+"""A capture opened for its pixels rather than for a verdict."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from sk6812_decoder._profile import colour_bytes
+
+from ._classify.pixels import Pixels
+from ._edges import Capture
+from ._options import Options
+from ._output import PathLike
+from ._readers import open_capture
+from ._replay import replay_pixels
+from ._strip import JudgedLine, Progress, judge_strips, no_progress
+from ._verdict.notes import reading_notes
+
+PIXEL_COLUMNS = ("channel", "frame", "pixel", "time_s", "wire", "colour")
+
+
+@dataclass(frozen=True)
+class Decoding:
+    """One strip's DIN."""
+
+    capture: Capture
+    line: JudgedLine
+    order: str
+    invert: bool
+    progress: Progress
+
+    @property
+    def channel(self) -> str:
+        return self.capture.channels[self.line.reader.channel].name
+
+    def pixel_columns(self) -> Iterator[dict[str, Any]]:
+        return map(self.columns, replay_pixels(self.capture, self.line, self.invert, self.progress))
+
+    def columns(self, pixels: Pixels) -> dict[str, Any]:
+        wire, colour = (
+            rows.tobytes().hex(" ", len(self.order)).split()
+            for rows in (pixels.wire, pixels.wire[:, colour_bytes(self.order)])
+        )
+        return {
+            "channel": self.channel,
+            "frame": pixels.frame.tolist(),
+            "pixel": pixels.pixel.tolist(),
+            "time_s": self.capture.all_seconds(pixels.tick).tolist(),
+            "wire": wire,
+            "colour": ["#" + each for each in colour],
+        }
+
+
+@contextmanager
+def open_decoding(
+    path: PathLike, options: Options, progress: Progress = no_progress
+) -> Iterator[tuple[list[Decoding], list[str]]]:
+    """Each strip's decoding, and notes on how far to trust them.
+
+    A first pass settles the channels and the zero/one split, since written pixels cannot be taken back.
+    """
+    with open_capture(path, options.samplerate_hz) as capture:
+        strips, survey = judge_strips(capture, options, progress)
+        notes = [note for strip in strips for note in reading_notes(strip, options)]
+        yield (
+            [
+                Decoding(
+                    capture,
+                    strip.lines["din"],
+                    options.order or strip.profile.order,
+                    options.invert,
+                    progress,
+                )
+                for strip in strips
+            ],
+            list(dict.fromkeys([*notes, *capture.notes])) if strips else survey.explain_absence(),
+        )

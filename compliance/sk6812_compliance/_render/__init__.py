@@ -1,0 +1,1 @@
+"""Reports and pixels as people and programs read them. Renderers measure nothing."""

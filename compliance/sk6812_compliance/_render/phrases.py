@@ -1,0 +1,119 @@
+"""Words and figures that every rendering of a report shares."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from sk6812_decoder._units import format_rate, format_time
+
+from .._report import Example, Finding, Line, Measurement, Report
+from .._verdict.line_findings import LABELS
+from .._verdict.wording import counted
+
+TIMING_LABELS = LABELS | {"tplh": "tPLH", "tphl": "tPHL"}
+
+
+def headline(report: Report) -> str:
+    """One sentence on what the verdict means for the LEDs."""
+    if not report.lines:
+        return "No LED data."
+    failed = [finding for finding in report.findings if finding.status == "fail"]
+    if failed:
+        harmful = any(finding.affects_data for finding in failed)
+        return (
+            "The LEDs may show wrong colours."
+            if harmful
+            else "Out of spec, but the data should arrive intact."
+        )
+    return {
+        "pass": "Every measurement is within the datasheet's limits.",
+        "marginal": "No violation is proven; some measurements are too close to call.",
+    }.get(report.verdict, "This capture cannot prove a pass or a failure.")
+
+
+def basis(report: Report) -> str:
+    """What the capture was judged against, and how finely."""
+    if not report.resolution_ns:
+        timing = "exact times"
+    else:
+        rate = f"{format_rate(report.sample_rate_hz)}, " if report.sample_rate_hz else ""
+        timing = f"{rate}±{format_time(report.resolution_ns)}"
+    return f"{report.variant}{' (a guess)' * report.variant_guessed}: {report.datasheet}, {report.order}; {timing}"
+
+
+def line_facts(report: Report, role: str) -> str:
+    line = report.lines[role]
+    if not line.bits:
+        return "silent"
+    facts = [counted(line.frames, "frame"), counted(line.pixels, "pixel")]
+    if role == "din":
+        facts += [f"{counted(line.leds_per_frame, 'LED')} a frame"] if line.leds_per_frame else []
+        facts += [f"{line.frame_rate_hz:.4g} fps"] if line.frame_rate_hz else []
+        facts += [f"{line.bit_rate_hz / 1e3:.0f} kbit/s"] if line.bit_rate_hz else []
+    if role == "dout" and report.cascade:
+        facts.append(f"{counted(report.cascade.hops, 'hop')} on")
+    return ", ".join(facts)
+
+
+def level_facts(line: Line) -> str:
+    if line.levels is None:
+        return ""
+    edges = (("rise", line.levels.rise_ns), ("fall", line.levels.fall_ns))
+    facts = [f"low {line.levels.low_v:.2f} V", f"high {line.levels.high_v:.2f} V"]
+    return ", ".join(facts + [f"{name} {format_time(ns)}" for name, ns in edges if ns is not None])
+
+
+def all_measurements(report: Report) -> Iterator[tuple[str, str, Measurement]]:
+    """(role, rule, measurement) for every timing in the report."""
+    for role, line in report.lines.items():
+        yield from ((role, rule, measurement) for rule, measurement in line.measurements.items())
+        if role == "dout" and report.cascade:
+            yield from ((role, "tplh", report.cascade.tplh), (role, "tphl", report.cascade.tphl))
+
+
+def time_range(lowest: float, highest: float) -> str:
+    first, second = format_time(lowest), format_time(highest)
+    if first == second:
+        return first
+    number, unit = first.split()
+    return f"{number if second.endswith(' ' + unit) else first}..{second}"
+
+
+def measured(measurement: Measurement) -> str:
+    if measurement.min_ns is None or measurement.max_ns is None:
+        return "not in capture"
+    return time_range(measurement.min_ns, measurement.max_ns)
+
+
+def allowed(measurement: Measurement) -> str:
+    lowest, highest = measurement.limit_min_ns, measurement.limit_max_ns
+    if lowest is not None:
+        text = f"min {format_time(lowest)}" if highest is None else time_range(lowest, highest)
+    else:
+        text = "any" if highest is None else f"max {format_time(highest)}"
+    return text + "*" * measurement.assumed
+
+
+def margin(measurement: Measurement) -> str:
+    ns = measurement.margin_ns
+    return "" if ns is None else "+" * (ns > 0) + format_time(ns)
+
+
+def where(example: Example) -> str:
+    places = (("frame", example.frame), ("pixel", example.pixel), ("bit", example.bit))
+    time = f"{example.time_s * 1e3:.4f} ms" if abs(example.time_s) < 1 else f"{example.time_s:.7f} s"
+    text = ", ".join([time, *(f"{name} {number}" for name, number in places if number is not None)])
+    return text if example.measured_ns is None else f"{text}: {format_time(example.measured_ns)}"
+
+
+def first_and_worst(finding: Finding) -> list[tuple[str, Example]]:
+    later_worst = [("worst", example) for example in finding.examples[1:] if example.worst]
+    return [("first", example) for example in finding.examples[:1]] + later_worst
+
+
+def displayed_rgb(colour: str, order: str) -> tuple[int, int, int]:
+    """How #rrggbb or #rrggbbww looks on a screen."""
+    red, green, blue, *white = bytes.fromhex(colour[1:])
+    if order == "WWW":
+        red = green = blue = (red + green + blue) // 3
+    return min(red + sum(white), 255), min(green + sum(white), 255), min(blue + sum(white), 255)

@@ -1,0 +1,188 @@
+"""The report for a terminal, made to be read at 80 columns, with or without colour."""
+
+from __future__ import annotations
+
+import io
+import textwrap
+from collections.abc import Iterator, Sequence
+
+from rich.console import Console
+from rich.text import Text
+
+from sk6812_decoder._text import plain
+from sk6812_decoder._units import format_time
+
+from .._report import Finding, Report
+from . import phrases
+
+STYLES = {"pass": "green", "marginal": "yellow", "inconclusive": "magenta", "fail": "red", "error": "red"}
+_MAX_WIDTH = 100
+_DETAILED = 4
+_TABLE = "  {:<6}{:>19}{:>10}{:>19}{:>10}  "
+
+
+def show(report: Report, console: Console) -> None:
+    width = max(min(console.width, _MAX_WIDTH), 40)
+    for line in _lines(report, width, console.color_system is not None and not console.no_color):
+        line.rstrip()
+        console.print(line, soft_wrap=True)
+
+
+def as_text(report: Report) -> str:
+    text = io.StringIO()
+    show(report, Console(file=text, width=80, color_system=None))
+    return text.getvalue()
+
+
+def show_summary(rows: Sequence[tuple[str, Report | None]], console: Console) -> None:
+    """A line for each result. A file that could not be read has no report."""
+    console.print(Text("Summary", "bold"))
+    names = [plain(f"{file} ({r.lines['din'].channel})" if r and r.lines else file) for file, r in rows]
+    size = min(max(map(len, names)), 44)
+    for name, (_, report) in zip(names, rows, strict=True):
+        verdict = report.verdict if report else "error"
+        line = Text.assemble(
+            "  ", (f"{verdict.upper():<14}", STYLES[verdict]), f"{name:<{size}}  {_gist(report)}"
+        )
+        line.rstrip()
+        console.print(line, soft_wrap=True)
+
+
+def _gist(report: Report | None) -> str:
+    if report is None or not report.lines:
+        return "no LED data" if report else "could not be checked"
+    rules = [cause.id for cause in report.causes] or [
+        f.rule for f in report.findings if f.status == report.verdict
+    ]
+    unique = list(dict.fromkeys(rules))
+    return ", ".join(unique[:3]) + ", ..." * (len(unique) > 3)
+
+
+def _wrapped(
+    text: str, width: int, indent: str = "  ", first: str | None = None, style: str = ""
+) -> Iterator[Text]:
+    lines = textwrap.wrap(
+        plain(text),
+        width,
+        initial_indent=indent if first is None else first,
+        subsequent_indent=indent,
+        break_on_hyphens=False,
+    )
+    return (Text(line, style) for line in lines)
+
+
+def _lines(report: Report, width: int, colour: bool) -> Iterator[Text]:
+    badge = f" {report.verdict.upper()} " if colour else report.verdict.upper()
+    yield Text.assemble((badge, f"bold reverse {STYLES[report.verdict]}"), "  ", (plain(report.file), "bold"))
+    yield from _wrapped(phrases.headline(report), width)
+    yield from _wrapped(phrases.basis(report), width, style="dim")
+    if report.also_meets:
+        yield from _wrapped("Also meets: " + ", ".join(report.also_meets), width)
+    for cause in report.causes:
+        yield Text()
+        yield Text.assemble(("Likely cause: ", "bold"), (cause.id, "bold cyan"))
+        yield from _wrapped(cause.message, width)
+    yield from _findings(report, width)
+    yield from _table(report, width)
+    yield from _swatches(report, width, colour)
+    notes = report.notes[0 if report.lines else 1 :]
+    if any(measurement.assumed for _, _, measurement in phrases.all_measurements(report)):
+        notes = [
+            *notes,
+            f"* marks a limit that the datasheet lacks: see 'sk6812check variants {report.variant}'.",
+        ]
+    if notes:
+        yield Text()
+    for note in notes:
+        yield from _wrapped(note, width, first="- ")
+
+
+def _findings(report: Report, width: int) -> Iterator[Text]:
+    """The gravest few in full and the rest by name, so that any number of violations fits a screen."""
+    if not report.findings:
+        return
+    grave = [finding for finding in report.findings if finding.status == report.findings[0].status]
+    explained = {rule for cause in report.causes for rule in cause.explains}
+    # One finding shows where a cause is; DOUT mostly repeats DIN.
+    symptoms = [finding for finding in grave if finding.rule in explained][:1]
+    own = [f for f in grave if f.rule not in explained]
+    own = [f for f in own if f.line == "din" or not any(g.rule == f.rule and g.line == "din" for g in own)]
+    detailed = [f for f in grave if f in symptoms or f in own][: _DETAILED if report.verdict == "fail" else 2]
+    yield Text()
+    yield Text("Findings", "bold")
+    for finding in detailed:
+        yield from _finding(finding, width)
+    rest = [finding for finding in report.findings if finding not in detailed]
+    for status in dict.fromkeys(finding.status for finding in rest):
+        names = ", ".join(
+            f"{f.line.upper()}\xa0{f.rule}\xa0({f.count:,})" for f in rest if f.status == status
+        )
+        for line in _wrapped(f"Also {status}: {names}", width, "    ", "  "):
+            line.plain = line.plain.replace("\xa0", " ")
+            line.highlight_words([f"Also {status}:"], STYLES[status])
+            yield line
+
+
+def _finding(finding: Finding, width: int) -> Iterator[Text]:
+    effect = ("  affects data", "bold red") if finding.affects_data else ("  does not affect data", "dim")
+    yield Text.assemble(
+        "  ",
+        (finding.status.upper(), f"bold {STYLES[finding.status]}"),
+        (f"  {finding.rule} on {finding.line.upper()}", "bold"),
+        f", {finding.count:,} time{'s' * (finding.count > 1)}",
+        effect if finding.status == "fail" else "",
+    )
+    yield from _wrapped(finding.message, width, "    ")
+    for label, example in phrases.first_and_worst(finding)[: 2 if finding.status == "fail" else 1]:
+        yield Text(f"    {label} at {phrases.where(example)}", "dim")
+
+
+def _table(report: Report, width: int) -> Iterator[Text]:
+    measurements = list(phrases.all_measurements(report))
+    for role, line in report.lines.items():
+        yield Text()
+        name = role.upper() + ("" if line.channel.upper() == role.upper() else f" ({plain(line.channel)})")
+        for index, text in enumerate(
+            _wrapped(f"{name}: {phrases.line_facts(report, role)}", width, "  ", "")
+        ):
+            text.stylize("bold", 0, 0 if index else len(name))
+            yield text
+        yield from _wrapped(phrases.level_facts(line), width)
+        if not line.bits:
+            continue
+        if role == next(role for role, line in report.lines.items() if line.bits):
+            yield Text(_TABLE.format("", "measured", "mean", "allowed", "margin") + "status", "dim")
+        rows = [(rule, each) for owner, rule, each in measurements if owner == role]
+        # Beyond DIN, widths that pass share a line.
+        passing = [
+            rule
+            for rule, each in rows
+            if role != "din" and rule in line.measurements and each.status == "pass"
+        ]
+        if passing:
+            labels = ", ".join(phrases.TIMING_LABELS[rule] for rule in passing)
+            yield Text.assemble(f"  {labels:<64}  ", ("pass", STYLES["pass"]))
+        for rule, each in rows:
+            if rule not in passing:
+                mean = "" if each.mean_ns is None else format_time(each.mean_ns)
+                cells = phrases.measured(each), mean, phrases.allowed(each), phrases.margin(each)
+                row = _TABLE.format(phrases.TIMING_LABELS[rule], *cells)
+                yield Text.assemble(row, (each.status, STYLES.get(each.status, "dim")))
+
+
+def _swatches(report: Report, width: int, colour: bool) -> Iterator[Text]:
+    if not report.first_frame:
+        return
+    yield Text()
+    cell = len(report.first_frame[0]) + (4 if colour else 1)
+    room = (width - 2) // cell
+    shown = report.first_frame[: 2 * room]
+    whole = len(shown) == len(report.first_frame) and len(shown) >= (report.lines["din"].leds_per_frame or 0)
+    yield Text("First frame" + ("" if whole else f", first {len(shown)} pixels"), "bold")
+    for start in range(0, len(shown), room):
+        line = Text("  ")
+        for each in shown[start : start + room]:
+            if colour:
+                line.append("██ ", "rgb({},{},{})".format(*phrases.displayed_rgb(each, report.order)))
+            line.append(each + " ")
+        yield line

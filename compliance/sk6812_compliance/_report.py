@@ -1,0 +1,134 @@
+"""The result of a check. Field names are those of the JSON report; docs/library.md describes them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+SCHEMA = 1
+
+Verdict = Literal["pass", "marginal", "inconclusive", "fail"]
+Status = Verdict | Literal["unmeasured"]
+#: From best to worst.
+VERDICTS: tuple[Verdict, ...] = ("pass", "marginal", "inconclusive", "fail")
+
+
+def worst(verdicts: Iterable[Verdict]) -> Verdict:
+    return max(verdicts, key=VERDICTS.index, default="pass")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measurement:
+    """One timing over the whole capture. `assumed` marks a limit that the part's datasheet does not give."""
+
+    count: int
+    min_ns: float | None
+    mean_ns: float | None
+    max_ns: float | None
+    limit_min_ns: float | None
+    limit_max_ns: float | None
+    status: Status
+    assumed: bool
+
+    @property
+    def margin_ns(self) -> float | None:
+        """How far the closest measurement is inside its limit; negative if outside."""
+        pairs = (self.limit_min_ns, self.min_ns), (self.max_ns, self.limit_max_ns)
+        return min(
+            (upper - lower for lower, upper in pairs if lower is not None and upper is not None), default=None
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Levels:
+    """An analog trace's settled levels and its 10-90 % edge times."""
+
+    low_v: float
+    high_v: float
+    rise_ns: float | None
+    fall_ns: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Line:
+    """What one of DIN, DOUT and BIN carried."""
+
+    channel: str
+    frames: int
+    pixels: int
+    bits: int
+    measurements: dict[str, Measurement]
+    leds_per_frame: int | None
+    frame_rate_hz: float | None
+    bit_rate_hz: float | None
+    threshold_ns: float
+    levels: Levels | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cascade:
+    """DIN against DOUT, `hops` chips further on."""
+
+    hops: int
+    tplh: Measurement
+    tphl: Measurement
+
+
+@dataclass(frozen=True, kw_only=True)
+class Example:
+    """Where a finding occurs. `bit` counts within the pixel, from the first sent."""
+
+    time_s: float
+    frame: int | None
+    pixel: int | None
+    bit: int | None
+    measured_ns: float | None
+    worst: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    """Everything that breaks one rule on one line with one status. `examples` are in time order."""
+
+    rule: str
+    line: str
+    status: Verdict
+    count: int
+    affects_data: bool
+    message: str
+    examples: list[Example]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cause:
+    """A likely reason for the findings of the rules in `explains`."""
+
+    id: str
+    message: str
+    explains: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """The result for one strip. `lines` is empty where the capture has no LED data; `notes` then say why."""
+
+    file: str
+    variant: str
+    variant_guessed: bool
+    datasheet: str
+    order: str
+    verdict: Verdict
+    sample_rate_hz: float | None
+    resolution_ns: float
+    also_meets: list[str]
+    lines: dict[str, Line]
+    cascade: Cascade | None
+    findings: list[Finding]
+    causes: list[Cause]
+    first_frame: list[str]
+    notes: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON report."""
+        return {"schema": SCHEMA, **asdict(self)}

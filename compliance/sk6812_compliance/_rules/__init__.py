@@ -1,0 +1,1 @@
+"""The rules: what the classified bits prove about a line, and about two lines together."""

@@ -1,0 +1,141 @@
+"""Running totals in bounded memory: exact counts, the first occurrences and the worst."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sk6812_decoder._ruler import DOUBT, FAIL, NEVER, PASS, Window
+
+from .._edges import Ticks
+
+Mask = NDArray[np.bool_]
+#: How many occurrences of each kind are kept, for examples and for finding causes.
+KEPT = 200
+
+
+class Spot(NamedTuple):
+    """One occurrence. `position` counts bits from the frame's first whole pixel; `value` is in ticks or bits."""
+
+    tick: int
+    frame: int
+    position: int
+    value: int
+
+
+class Batch(NamedTuple):
+    """Rows that stand for `number` entries each, and the way back to those entries."""
+
+    number: Ticks
+    row_of_entry: Callable[[], Ticks]
+    #: The ticks, frames and positions of some entries.
+    place: Callable[[Ticks], tuple[Ticks, Ticks, Ticks]]
+
+
+def listed(tick: Ticks, frame: Ticks, position: Ticks, number: Ticks | None = None) -> Batch:
+    """A batch with one entry a row."""
+    return Batch(
+        np.ones(len(tick), np.int64) if number is None else number,
+        lambda: np.arange(len(tick)),
+        lambda entries: (tick[entries], frame[entries], position[entries]),
+    )
+
+
+class Hits:
+    """The occurrences of one kind."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.lowest, self.highest = NEVER, -NEVER
+        self.first: list[Spot] = []
+        self.worst: Spot | None = None
+        self._worst_severity = -NEVER
+
+    def add(self, batch: Batch, rows: Mask, value: Ticks, severity: Ticks) -> None:
+        count = int(batch.number[rows].sum())
+        if not count:
+            return
+        rows = rows & (batch.number > 0)
+        self.count += count
+        self.lowest = min(self.lowest, int(value[rows].min()))
+        self.highest = max(self.highest, int(value[rows].max()))
+        if len(self.first) < KEPT:
+            self.first += _spots(batch, rows, value, KEPT - len(self.first))
+        peak = int(severity[rows].max())
+        if peak > self._worst_severity:
+            self._worst_severity = peak
+            (self.worst,) = _spots(batch, rows & (severity == peak), value, 1)
+
+    def merge(self, other: Hits) -> None:
+        self.count += other.count
+        self.lowest, self.highest = min(self.lowest, other.lowest), max(self.highest, other.highest)
+        self.first = sorted(self.first + other.first)[:KEPT]
+        if other._worst_severity > self._worst_severity:
+            self.worst, self._worst_severity = other.worst, other._worst_severity
+
+
+def _spots(batch: Batch, rows: Mask, value: Ticks, most: int) -> list[Spot]:
+    row = batch.row_of_entry()
+    entries = np.flatnonzero(rows[row])[:most]
+    columns = (*batch.place(entries), value[row[entries]])
+    return [Spot(*spot) for spot in zip(*(column.tolist() for column in columns), strict=True)]
+
+
+class HitsByStatus(defaultdict[int, Hits]):
+    def __init__(self) -> None:
+        super().__init__(Hits)
+
+    def add(self, batch: Batch, rows: Mask, status: Ticks | int, value: Ticks, severity: Ticks) -> None:
+        if rows.any():
+            for level in (DOUBT, FAIL):
+                self[level].add(batch, rows & (status == level), value, severity)
+
+    def merge(self, other: HitsByStatus) -> None:
+        for status, hits in other.items():
+            self[status].merge(hits)
+
+    @property
+    def status(self) -> int:
+        return max((status for status, hits in self.items() if hits.count), default=PASS)
+
+
+class Tally:
+    """Every measurement of one timing. The histogram is kept only on request."""
+
+    def __init__(self, window: Window, histogram: bool) -> None:
+        self.window = window
+        self.count = self.total = 0
+        self.lowest, self.highest = NEVER, -NEVER
+        self.hits = HitsByStatus()
+        self.histogram: Counter[int] | None = Counter() if histogram else None
+
+    def add(self, batch: Batch, rows: Mask, status: Ticks, value: Ticks) -> None:
+        rows = rows & (batch.number > 0)
+        values, numbers = value[rows], batch.number[rows]
+        if not len(values):
+            return
+        self.count += int(numbers.sum())
+        self.total += int((values * numbers).sum())
+        self.lowest, self.highest = min(self.lowest, int(values.min())), max(self.highest, int(values.max()))
+        outside = rows & (status > PASS)
+        if outside.any():
+            excess = np.maximum(self.window.pass_from - value, value - self.window.pass_up_to)
+            self.hits.add(batch, outside, status, value, excess)
+        if self.histogram is not None:
+            # Three significant digits bound the number of bins.
+            unit = 10 ** np.maximum(np.log10(np.maximum(abs(values), 1)).astype(np.int64) - 2, 0)
+            bins, which = np.unique((values + unit // 2) // unit * unit, return_inverse=True)
+            counts = np.bincount(which, numbers).astype(np.int64)
+            self.histogram.update(dict(zip(bins.tolist(), counts.tolist(), strict=True)))
+
+    def merge(self, other: Tally) -> None:
+        self.count += other.count
+        self.total += other.total
+        self.lowest, self.highest = min(self.lowest, other.lowest), max(self.highest, other.highest)
+        self.hits.merge(other.hits)
+        if self.histogram is not None:
+            self.histogram.update(other.histogram)

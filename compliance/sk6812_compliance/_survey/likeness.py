@@ -1,0 +1,64 @@
+"""Telling LED data, however badly timed, from other signals."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sk6812_decoder._ruler import FAIL
+from sk6812_decoder._units import format_time
+
+from .._edges import HIGH
+from .stretch import Stretch
+
+MIN_PULSES = 8
+_LOOKED_AT = 20000
+
+
+class Objection(NamedTuple):
+    """Why a channel is not LED data. Naming the channel overrules a `weak` one."""
+
+    reason: str
+    weak: bool = False
+
+
+def object_to(stretch: Stretch) -> Objection | None:
+    ruler, profile = stretch.ruler, stretch.ruler.profile
+    high, low = stretch.high[:_LOOKED_AT], stretch.low[:_LOOKED_AT]
+    if stretch.first_level is None:
+        return Objection("no known level")
+    if not stretch.edges:
+        return Objection("always high" if stretch.first_level == HIGH else "always low")
+    if len(high) < MIN_PULSES:
+        if stretch.edges > 4 * MIN_PULSES:
+            return Objection("pulses under 100 ns, too short for bits")
+        return Objection(f"only {stretch.edges} edge{'s' * (stretch.edges > 1)}")
+
+    tick_ns, slack = float(ruler.tick_ns), ruler.uncertainty
+    bit = 1e9 / float(profile.bit_rate_hz) / tick_ns
+    period = high + low
+    usual_high, usual_period = float(np.median(high)), float(np.median(period))
+    seen = f"highs of about {format_time(usual_high * tick_ns)} every {format_time(usual_period * tick_ns)}"
+    if ruler.sample_ns * profile.bit_rate_hz * 3 > 10**9:
+        return Objection(seen)
+    steady = 0.3 * bit <= usual_period <= 3.3 * bit and (
+        np.mean(abs(period - usual_period) <= 0.35 * usual_period + slack) >= 0.7
+    )
+    bit_sized = (high <= 1.35 * float(profile.t1h.longest) / tick_ns + slack) & (low < ruler.idle_from)
+    if not steady and np.mean(bit_sized) < 0.7:
+        return Objection(seen)
+
+    lengths = stretch.lengths[stretch.whole]
+    in_pixels = (
+        ((lengths + 1) % 24 <= 1) | ((lengths + 1) % 32 <= 1) | (lengths % profile.bits_per_pixel == 0)
+    )
+    if 2 * np.count_nonzero(in_pixels) > len(lengths):
+        return None
+    duty = np.percentile(high[low > 0] / period[low > 0], (3, 97)) if low.any() else np.zeros(2)
+    if np.all(abs(duty - 0.5) <= 0.06 + slack / usual_period) and abs(np.mean(duty) - 0.5) <= 0.1:
+        return Objection(f"perhaps a clock, with {seen}", weak=True)
+    reading = ruler.with_split(stretch.split).read(high, low)
+    if steady or np.mean((reading.high < FAIL) & ((reading.low < FAIL) | (low == 0))) >= 0.9:
+        return None
+    return Objection(f"no steady bit period and no whole pixels, with {seen}", weak=True)

@@ -1,0 +1,83 @@
+"""Finding whether one line forwards another, and how many bits the chips between them keep."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .stretch import Stretch
+
+_FRAMES = 16
+#: Ten times any datasheet's limit, so that a slow chip is still recognised.
+_MAX_HOP_NS = 5000
+
+
+class Link(NamedTuple):
+    """`hops` chips keep `kept` bits of each frame. Unless that is `certain`, no fault in the link is proven."""
+
+    hops: int
+    kept: int
+    certain: bool
+
+
+class Match(NamedTuple):
+    """`convincing` means that the data alone show the link; otherwise it is only the best fit."""
+
+    kept: int
+    convincing: bool
+
+
+def match_lines(up: Stretch, down: Stretch, width: int) -> Match | None:
+    votes = Counter(match for match, _ in zip(_match_frames(up, down, width), range(_FRAMES), strict=False))
+    if not votes:
+        return None
+    match, count = max(votes.items(), key=lambda item: (item[0].convincing, item[1]))
+    return Match(match.kept, match.convincing and 4 * count >= votes.total())
+
+
+def make_link(up: Stretch, match: Match | None, width: int, hops: int | None) -> Link:
+    if match is not None and (match.convincing or hops is None):
+        # Bits that are no multiple of the width were kept by chips of the other width.
+        chip = next(size for size in (width, 24, 32) if match.kept % size == 0)
+        return Link(hops or max(match.kept // chip, 1), match.kept, True)
+    seen_whole = bool((up.lengths[up.whole] > width).any())
+    return Link(hops or 1, (hops or 1) * width, hops is not None or seen_whole)
+
+
+def _match_frames(up: Stretch, down: Stretch, width: int) -> Iterator[Match]:
+    """For each upstream burst whose start is seen, the best fit to the first downstream burst in it."""
+    slack = up.ruler.uncertainty
+    hop_ticks = float(_MAX_HOP_NS / up.ruler.tick_ns)
+    down_starts = down.rise[down.firsts]
+    for burst in np.flatnonzero(up.opened)[: 16 * _FRAMES].tolist():
+        sent = slice(up.firsts[burst], up.firsts[burst] + up.lengths[burst])
+        rise = up.rise[sent]
+        other = int(down_starts.searchsorted(rise[0] - slack))
+        if other == len(down_starts) or not down.opened[other]:
+            continue
+        kept = np.union1d(np.arange(0, len(rise), 24), np.arange(0, len(rise), 32))
+        delay = down_starts[other] - rise[kept]
+        kept = kept[(delay >= -slack) & (delay <= np.maximum(kept // 24, 1) * hop_ticks)]
+        first = down.firsts[other]
+        # A pause that is short of a reset upstream can part the downstream bits differently.
+        ones = down.high[first : first + down.lengths[other]] >= down.split.one_from
+        whole = bool(up.whole[burst] and down.whole[other])
+        fits = []
+        for count in kept[-64:].tolist():
+            wanted = up.high[sent][count:] >= up.split.one_from
+            size = min(len(wanted), len(ones))
+            agreement = float(np.mean(wanted[:size] == ones[:size]))
+            missing = abs(len(wanted) - len(ones)) if whole else 0
+            # Without both ends to count between, equal data mean something only if they vary.
+            telling = whole or (size >= 24 and 0 < ones[:size].sum() < size)
+            # A chip turns zeros that are too long into ones.
+            same_data = agreement >= 0.9 or (whole and not missing and bool(ones.all()) and count > 0)
+            lost_few = 0 < missing <= 8 and bool((wanted[:8] == ones[:8]).all()) if size >= 8 else False
+            convincing = telling and ((same_data and not missing) or lost_few)
+            fits.append((convincing, -missing, agreement, count % width == 0, count))
+        if fits:
+            convincing, *_, count = max(fits)
+            yield Match(count, convincing)

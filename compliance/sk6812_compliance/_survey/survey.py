@@ -1,0 +1,192 @@
+"""From the channels' opening stretches to a plan for reading the capture."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import closing
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from sk6812_decoder._errors import Sk6812Error
+from sk6812_decoder._profile import Profile
+from sk6812_decoder._ruler import Split
+from sk6812_decoder._units import format_rate
+
+from .._classify.line import ruler_for
+from .._classify.steps import NO_TICKS, Step, steps
+from .._edges import Capture
+from .._options import Options, built_in
+from .channels import find_channel, role_in_name
+from .likeness import MIN_PULSES, Objection, object_to
+from .links import Link, Match, make_link, match_lines
+from .roles import Clues, Roles, assign_roles
+from .stretch import Stretch, StretchRecorder
+
+_REASONS = 8
+
+
+class LinePlan(NamedTuple):
+    channel: int
+    split: Split
+
+
+class StripPlan(NamedTuple):
+    """`lines` is keyed by role. `link` ties DOUT to DIN."""
+
+    profile: Profile
+    lines: dict[str, LinePlan]
+    link: Link | None
+
+
+class Survey:
+    """Records each channel's opening stretch. A channel that starts late is `hungry` until it has had it."""
+
+    def __init__(self, capture: Capture, options: Options) -> None:
+        self._capture, self._options = capture, options
+        # rgb and rgbw share their timing, so either serves until the width is known.
+        self.profile = options.profile or built_in("rgbw" if len(options.order or "") == 4 else "rgb")
+        chosen = {"din": options.din, "dout": options.dout, "bin": options.bin}
+        self._given = {role: find_channel(capture, name) for role, name in chosen.items() if name is not None}
+        channels = [channel for channel in self._given.values() if channel is not None]
+        if len(set(channels)) < len(channels):
+            raise Sk6812Error("--din, --dout and --bin must be different channels.")
+        if self._given.get("din", 0) is None:
+            raise Sk6812Error("--din cannot be none.")
+        self._named: dict[str, list[int]] = {role: [] for role in chosen}
+        for position, channel in enumerate(capture.channels):
+            self._named.get(role_in_name(channel) or "", []).append(position)
+        self._recorders: dict[int, StretchRecorder] = {}
+        self.stretches: dict[int, Stretch] = {}
+        self._objections: dict[int, Objection] = {}
+        self._quiet: set[int] = set()
+        self._edges: dict[int, int] = {}
+        self._plan: list[StripPlan] | None = None
+        self.hungry = channels if len(self._given) == len(chosen) else list(range(len(capture.channels)))
+
+    def read_opening(self, progress: Callable[[float], None]) -> None:
+        """Read until the first LED line has had its stretch, and a little more for its DOUT."""
+        self.restart()
+        stop = None
+        with closing(steps(self._capture.blocks(self.hungry), self._options.invert, progress)) as stream:
+            for step in stream:
+                self.feed(step)
+                if stop is not None and step.end >= stop:
+                    return self.take_stock(step.end)
+                led = [s for c, s in self.stretches.items() if self._given.get("din", c) == c and len(s.rise)]
+                if stop is None and led:
+                    stop = step.end + (step.end - int(led[0].rise[0])) // 16
+        self.take_stock(None)
+
+    def restart(self) -> None:
+        """Get ready for the capture to be read from its start."""
+        self._recorders = {
+            c: StretchRecorder(c, ruler_for(self._capture, c, self.profile)) for c in self.hungry
+        }
+
+    def feed(self, step: Step) -> None:
+        for channel in {*step.flips, *step.opened, *step.closed}.intersection(self._recorders):
+            self._recorders[channel].feed(step)
+            if self._recorders[channel].full:
+                self._assess(channel)
+
+    def take_stock(self, stopped_at: int | None) -> None:
+        """Assess the channels whose stretch is not full. None means that the whole capture was read."""
+        self.hungry = [] if stopped_at is None else sorted(self._recorders)
+        for channel in list(self._recorders):
+            if stopped_at is not None:
+                self._recorders[channel].stop(stopped_at)
+            self._assess(channel)
+
+    def _assess(self, channel: int) -> None:
+        stretch = self._recorders.pop(channel).stretch()
+        labelled = channel in self._given.values() or any(channel in named for named in self._named.values())
+        if stretch.edges or self._edges.get(channel) != 0:
+            self._plan = None
+        self._edges[channel] = stretch.edges
+        objection = object_to(stretch)
+        self._objections.pop(channel, None)
+        self.stretches.pop(channel, None)
+        self._quiet.discard(channel)
+        if objection is None or (objection.weak and labelled):
+            self.stretches[channel] = stretch
+        else:
+            self._objections[channel] = objection
+            if stretch.edges < 2 * MIN_PULSES + 2:
+                self._quiet.add(channel)
+
+    def plan(self) -> list[StripPlan]:
+        if self._plan is None:
+            width = self.profile.bits_per_pixel
+            match = cache(lambda up, down: match_lines(self.stretches[up], self.stretches[down], width))
+            backup_width = width if self.profile.backup else None
+            clues = Clues(
+                self._given, self._named, sorted(self.stretches), sorted(self._quiet), match, backup_width
+            )
+            self._plan = [self._plan_strip(roles) for roles in assign_roles(clues)]
+        return self._plan
+
+    def _plan_strip(self, roles: Roles) -> StripPlan:
+        options, stretches = self._options, self.stretches
+        silent = Stretch(ruler_for(self._capture, roles.din, self.profile), [], 0, None)
+        din = stretches.get(roles.din, silent)
+        dout = stretches.get(-1 if roles.dout is None else roles.dout, silent)
+        profile = self.profile
+        if options.profile is None and options.order is None:
+            source = din if len(din.rise) or roles.bin is None else stretches.get(roles.bin, silent)
+            profile = built_in("rgbw" if _has_32_bits(source, match_lines(din, dout, 24), options) else "rgb")
+        width = profile.bits_per_pixel
+        lines = {}
+        for role, channel in roles._asdict().items():
+            if channel is not None:
+                ruler = ruler_for(self._capture, channel, profile)
+                split = stretches[channel].split if channel in stretches else ruler.split
+                if options.threshold_ns is not None:
+                    split = ruler.split_at(options.threshold_ns / ruler.tick_ns)
+                lines[role] = LinePlan(channel, split)
+        link = (
+            None if roles.dout is None else make_link(din, match_lines(din, dout, width), width, options.hops)
+        )
+        if link is not None and roles.bin is not None and not len(din.rise):
+            link = link._replace(certain=True)
+        return StripPlan(profile, lines, link)
+
+    def explain_absence(self) -> list[str]:
+        """What the capture holds instead of LED data."""
+        capture = self._capture
+        chosen = [channel for channel in self._given.values() if channel is not None]
+        by_reason: dict[str, list[str]] = {}
+        for channel, objection in sorted(
+            self._objections.items(), key=lambda item: (item[0] in self._quiet, item[0])
+        ):
+            if channel in chosen or not chosen:
+                by_reason.setdefault(objection.reason, []).append(capture.channels[channel].name)
+        notes = [f"{_some(names)}: {reason}." for reason, names in by_reason.items()]
+        if len(notes) > _REASONS:
+            notes[_REASONS:] = [
+                f"{sum(map(len, list(by_reason.values())[_REASONS:]))} more channels: none either."
+            ]
+        if any(objection.weak for objection in self._objections.values()) and not chosen:
+            notes.append("To check a doubtful channel all the same, name it with --din.")
+        rate = capture.sample_rate_hz
+        if rate is not None and rate < 3 * self.profile.bit_rate_hz:
+            notes.insert(0, f"{format_rate(rate)} is too slow to show LED bits. Record at 16 MHz or more.")
+        return ["There is no LED data.", *(notes or ["The capture has no channels."])]
+
+
+def _has_32_bits(stretch: Stretch, match: Match | None, options: Options) -> bool:
+    lengths = stretch.lengths[stretch.whole] if len(stretch.rise) else NO_TICKS
+    if options.leds is not None and (lengths == 32 * options.leds).any():
+        return True
+    # How far the frames are from whole pixels. A bit or two lost still points at the width.
+    misfit = {
+        width: int(np.minimum(np.minimum(lengths % width, -lengths % width), 3).sum()) for width in (24, 32)
+    }
+    if misfit[24] == misfit[32]:
+        return match is not None and match.convincing and match.kept % 24 != 0
+    return misfit[32] < misfit[24]
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")
