@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import json
 import sys
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -44,14 +44,15 @@ class Golden:
     verdict: str | None = "fail"
     rate: str = "100M"
     frames: int = 4
+    leds: int = len(COLOURS)
     options: dict[str, Any] = field(default_factory=dict)
     sent: str | None = "unchanged"
     rainbow: bool = False
 
 
-def clean(variant: str, file: str = "", rate: str = "100M", rainbow: bool = False) -> Golden:
+def clean(variant: str, file: str = "", **rest: Any) -> Golden:
     lines = "--with-dout --with-bin" if SK6812_PARTS[variant][1] else "--with-dout"
-    return Golden(file or f"{variant}.sr", variant, lines, verdict="pass", rate=rate, rainbow=rainbow)
+    return Golden(file or f"{variant}.sr", variant, lines, verdict="pass", **rest)
 
 
 def rule(name: str, variant: str = "rgbw", line: str = "din", **rest: Any) -> Golden:
@@ -64,7 +65,7 @@ def cause(name: str, fails: str | None, rate: str = "24M", **rest: Any) -> Golde
 
 
 GOLDENS = [
-    clean("rgbw", rate="24M", rainbow=True),
+    clean("rgbw", rate="24M", leds=8, rainbow=True),
     *(clean(variant) for variant in SK6812_PARTS if variant != "rgbw"),
     clean("rgb", "rgb.vcd", rate="24M"),
     rule("t0h"),
@@ -79,8 +80,8 @@ GOLDENS = [
     rule("stuck-high", sent=None),
     rule("partial-pixel", sent=None),
     rule("frame-length", options={"leds": len(COLOURS)}, sent=None),
-    # The first sheet's windows touch, which leaves no high between them.
-    rule("ambiguous-bit", "ws-rv", sent=None),
+    # The first sheet's windows touch, which leaves no high between them. This one is also too long a zero.
+    replace(rule("ambiguous-bit", "ws-rv"), fails=("din ambiguous-bit", "din t0h")),
     rule("tplh", line="dout"),
     rule("tphl", line="dout"),
     rule("forward-data", line="dout"),
@@ -94,7 +95,8 @@ GOLDENS = [
     cause("inverted", None, sent=None),
     cause("wrong-clock", "period t0h t0l t1h t1l", rate="100M"),
     cause("long-zeros", "t0h", rate="100M"),
-    cause("pixel-width", "partial-pixel", sent="no white"),
+    # Five 24-bit pixels would also be four of 32 bits less a byte, which is lost-bits.
+    cause("pixel-width", "partial-pixel", leds=6, sent="no white"),
     cause("lost-bits", "partial-pixel", sent="last bit lost"),
     cause("uneven-frames", "frame-length", frames=12, options={"leds": len(COLOURS)}, sent=None),
     cause("ringing", "glitch", rate="100M"),
@@ -106,9 +108,11 @@ GOLDENS = [
 ]
 
 
-def rainbow(frame: int, pixel: int) -> bytes:
-    """Eight LEDs, as docs/generator.md defines the pattern."""
-    third, rise = divmod((frame + pixel) % 8 * 765 // 8, 255)
+def colour_of(golden: Golden, frame: int, pixel: int) -> bytes:
+    if not golden.rainbow:
+        return bytes.fromhex(COLOURS[pixel % len(COLOURS)])
+    # As docs/generator.md defines the pattern.
+    third, rise = divmod((frame + pixel) % golden.leds * 765 // golden.leds, 255)
     return bytes([(255 - rise, rise, 0)[(colour - third) % 3] for colour in range(3)] + [0])
 
 
@@ -120,7 +124,7 @@ def wire_frames(golden: Golden) -> list[list[str]] | None:
     sent_order = order.replace("W", "") if golden.sent == "no white" else order
     frames = []
     for frame in range(golden.frames):
-        colours = [rainbow(frame, at) for at in range(8)] if golden.rainbow else map(bytes.fromhex, COLOURS)
+        colours = [colour_of(golden, frame, pixel) for pixel in range(golden.leds)]
         bits = "".join(f"{colour['RGBW'.index(letter)]:08b}" for colour in colours for letter in sent_order)
         bits = {"first bit set": "1" + bits[1:], "last bit lost": bits[:-1]}.get(golden.sent, bits)
         width = 8 * len(order)
@@ -132,9 +136,9 @@ def wire_frames(golden: Golden) -> list[list[str]] | None:
 def arguments(golden: Golden) -> str:
     digits = 2 * len(SK6812_PARTS[golden.variant][0])
     colours = "--pixels " + ",".join(colour[:digits] for colour in COLOURS)
-    source = "--pattern rainbow --leds 8" if golden.rainbow else colours
+    source = "--pattern rainbow" if golden.rainbow else colours
     return (
-        f"--variant {golden.variant} {source} --frames {golden.frames} "
+        f"--variant {golden.variant} {source} --leds {golden.leds} --frames {golden.frames} "
         f"--samplerate {golden.rate} {golden.generate}"
     )
 

@@ -160,7 +160,8 @@ def _stuck_high(wave: Waveform) -> Waveform:
 
 
 def _ambiguous_bit(wave: Waveform) -> Waveform:
-    high = int(wave.profile.t0h.longest + wave.profile.t1h.shortest) // 2
+    """Between the windows, a little nearer the zero's, so that the sample phase does not decide its value."""
+    high = int((3 * wave.profile.t0h.longest + 2 * wave.profile.t1h.shortest) / 5)
     return _one_bit(wave, 0, high, _legal_low(wave, 0, high))
 
 

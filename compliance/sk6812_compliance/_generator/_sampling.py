@@ -51,8 +51,8 @@ def _scale_up(values: Ticks, factor: Fraction) -> Ticks:
 
 
 def nearest(values: Ticks, factor: Fraction) -> Ticks:
-    """`values` times `factor`, rounded exactly, halves down."""
-    return _scale_up(values, 2 * factor) // 2
+    """`values` times `factor`, rounded exactly, halves up."""
+    return (1 - _scale_up(-values, 2 * factor)) // 2
 
 
 def _without_vanished(ticks: Ticks) -> Ticks:

@@ -1,0 +1,1 @@
+"""Hardware: the back ends that send a waveform, and recording through sigrok-cli."""

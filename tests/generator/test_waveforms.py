@@ -1,0 +1,130 @@
+"""Generated waveforms against the checker, in memory."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+
+from sk6812_compliance._check import check_capture
+from sk6812_compliance._generator._faults import FAULTS
+from sk6812_compliance._generator._request import Request, build
+from sk6812_compliance._generator._sampling import sample
+from sk6812_compliance._options import Options
+from sk6812_decoder._errors import Sk6812Error
+from sk6812_decoder._profile_file import BUILT_IN, load_profile
+
+RULES = (
+    "t0h t0l t1h t1l period reset gap glitch stuck-high partial-pixel frame-length ambiguous-bit "
+    "tplh tphl forward-data backup-data failover"
+)
+CAUSES = (
+    "interrupted-frame short-reset stretched-first-bit spi-gaps idle-high inverted wrong-clock long-zeros "
+    "pixel-width lost-bits uneven-frames ringing"
+)
+LEDS = 5
+
+
+def waveform(variant, **options):
+    return build(Request(load_profile(variant), pattern="random", **{"leds": LEDS} | options))
+
+
+def judge(wave, mhz=100, **options):
+    lines = {line.lower(): line for line in wave.lines}
+    (report,) = check_capture(sample(wave, Fraction(mhz * 10**6)), Options(wave.profile, **lines, **options))
+    return report
+
+
+def all_lines(variant):
+    return {"frames": 3, "with_dout": True, "with_bin": load_profile(variant).backup}
+
+
+@pytest.mark.parametrize("corner", ["nominal", "fast", "slow"])
+@pytest.mark.parametrize("variant", BUILT_IN)
+def test_every_corner_passes_at_100_mhz_and_does_not_fail_at_24(variant, corner):
+    wave = waveform(variant, corner=corner, **all_lines(variant))
+    report = judge(wave)
+    assert (report.verdict, report.findings, report.causes) == ("pass", [], [])
+    assert judge(wave, 24).verdict != "fail"
+
+
+@pytest.mark.parametrize("variant", BUILT_IN)
+def test_nominal_bits_have_one_period_and_stay_well_inside_every_limit(variant):
+    measured = judge(waveform(variant, frames=2)).lines["din"].measurements
+    assert measured["period"].min_ns == measured["period"].max_ns
+    assert min(each.margin_ns for each in measured.values() if each.margin_ns is not None) >= 50
+
+
+@pytest.mark.parametrize(
+    ("corner", "times"),
+    [("nominal", [300, 900, 600, 600]), ("fast", [170, 770, 470, 470]), ("slow", [430, 1030, 730, 730])],
+)
+def test_the_first_sheets_typical_times_and_corners(corner, times):
+    measured = judge(waveform("rgb", corner=corner)).lines["din"].measurements
+    assert [measured[name].mean_ns for name in ("t0h", "t0l", "t1h", "t1l")] == times
+
+
+def test_a_profile_whose_bits_cannot_share_a_period(tmp_path):
+    path = tmp_path / "part.ini"
+    path.write_text("[profile]\nformat = 1\nextends = ws2812b-v5\n[t1l]\nmin = 1500 ns\nmax = 1800 ns\n")
+    for corner in ("nominal", "fast", "slow"):
+        assert judge(waveform(str(path), corner=corner, frames=2)).verdict == "pass"
+
+
+def test_explicit_times_and_jitter():
+    times = {"t0h": 310, "t0l": 880, "t1h": 640, "t1l": 570, "reset": 90_000}
+    wave = waveform("rgb", leds=200, frames=2, times=times, jitter_ns=Fraction(25))
+    measured = judge(wave, 1000).lines["din"].measurements
+    assert measured["reset"].min_ns == times.pop("reset")
+    assert {name: (measured[name].min_ns, measured[name].max_ns) for name in times} == {
+        name: (ns - 25, ns + 25) for name, ns in times.items()
+    }
+
+
+def test_long_frames_over_several_chips():
+    report = judge(replace(waveform("xl3527", leds=4500, frames=2, with_dout=True, with_bin=True), hops=3))
+    assert (report.verdict, report.cascade.hops, report.cascade.tplh.mean_ns) == ("pass", 3, 750)
+    assert {name: line.pixels for name, line in report.lines.items()} == {
+        "din": 9000,
+        "dout": 8994,
+        "bin": 9002,
+    }
+
+
+def test_there_is_a_fault_for_each_rule_and_each_cause():
+    assert list(FAULTS) == [*RULES.split(), *CAUSES.split()]
+
+
+@pytest.mark.parametrize("rule", RULES.split())
+def test_each_fault_trips_its_rule_on_every_profile(rule):
+    for seed, variant in enumerate(BUILT_IN):
+        profile = load_profile(variant)
+        lacks_period = rule == "period" and profile.period.min_ns is None
+        if lacks_period or (rule in ("backup-data", "failover") and not profile.backup):
+            with pytest.raises(Sk6812Error, match=r"no (period limit|backup input)"):
+                waveform(variant, fault=rule)
+            continue
+        report = judge(
+            waveform(variant, fault=rule, seed=seed), leds=LEDS if rule == "frame-length" else None
+        )
+        # Where the windows touch, a high on the border is legal, and only its value is in doubt.
+        is_legal = rule == "ambiguous-bit" and profile.t0h.max_ns == profile.t1h.min_ns
+        found = [(finding.rule, finding.status) for finding in report.findings]
+        assert (rule, "marginal" if is_legal else "fail") in found, variant
+
+
+@pytest.mark.parametrize("cause", CAUSES.split())
+def test_each_fault_shows_its_cause_on_every_profile(cause):
+    found = {
+        variant: [each.id for each in judge(waveform(variant, fault=cause, seed=seed)).causes]
+        for seed, variant in enumerate(BUILT_IN)
+    }
+    assert {variant: ids for variant, ids in found.items() if cause not in ids} == {}
+
+
+def test_the_seed_moves_the_fault():
+    places = set()
+    for seed in range(8):
+        (finding,) = judge(waveform("rgb", fault="gap", frames=3, seed=seed)).findings
+        assert finding.count == 1
+        places.add((finding.examples[0].frame, finding.examples[0].pixel, finding.examples[0].bit))
+    assert len(places) > 5 and len({frame for frame, *_ in places}) > 1
