@@ -25,6 +25,7 @@ TICKS_PER_SAMPLE = 64
 
 _BETWEEN = 3
 _SIGMAS = 4
+_QUARTILE = 0.6745  # of normal noise, in sigmas
 _SMALLEST_SWING_V = 0.25
 #: A flat trace above this is high: the threshold of TTL.
 _FLAT_HIGH_V = 1.4
@@ -144,20 +145,30 @@ def _swing_about(values: Floats, counts: Floats, middle: float) -> _Swing | None
         cut = int(values.searchsorted(middle, "right"))
         if not 0 < cut < len(values):
             return None
-        lows, highs = (values[:cut], counts[:cut]), (values[cut:], counts[cut:])
-        low, high = _quantile(*lows, 0.5), _quantile(*highs, 0.5)
-        middle = (low + high) / 2
+        middle = (_quantile(values[:cut], counts[:cut], 0.5) + _quantile(values[cut:], counts[cut:], 0.5)) / 2
+    low, low_noise = _level(-values[:cut][::-1], counts[:cut][::-1])
+    high, high_noise = _level(values[cut:], counts[cut:])
+    low, outer = 0 - low, (low_noise, high_noise)
     size = high - low
-    # Edges add samples on the inner side of a level, so the outer side shows the noise alone.
-    outer = (low - _quantile(*lows, 0.16), _quantile(*highs, 0.84) - high)
-    inner = (_quantile(*lows, 0.75) - low, high - _quantile(*highs, 0.25))
     step = float(np.median(np.diff(values)))  # the converter's
     if size < _SMALLEST_SWING_V or (size < 1 and size < 5 * step) or size < 3 * sum(outer):
         return None
     if step > size / 8:  # a drawn waveform of a few values, not a coarse converter
         step = 0.0
-    noise = math.hypot(sum(outer) / 2, step / math.sqrt(12))
-    return _Swing(low, high, noise, 2 * max(*outer, inner[1]) + max(step / 2, abs(high) / 1000))
+    noise = math.hypot(sum(outer) / 2, step / 2)
+    return _Swing(low, high, noise, 2 * max(outer) + max(step / 2, abs(high) / 1000))
+
+
+def _level(values: Floats, counts: Floats) -> tuple[float, float]:
+    """Where the values crowd most, and their noise. Edges add samples below, so only those above show it."""
+    totals = counts.cumsum()
+    stops = totals.searchsorted(totals - counts + totals[-1] / 2)
+    starts = np.flatnonzero(stops < len(values))
+    start = int((values[stops[starts]] - values[starts]).argmin())
+    densest_half = slice(start, stops[start] + 1)
+    level = _quantile(values[densest_half], counts[densest_half], 0.5)
+    above = counts * (np.sign(values - level) + 1)
+    return level, (_quantile(values, above, 0.5) - level) / _QUARTILE
 
 
 def _flat_level(values: Floats, counts: Floats) -> int:

@@ -29,6 +29,7 @@ _FINEST_POWER = -3  # of ten nanoseconds
 _MOST_DIVISORS = 1_000_000
 _MOST_TRIALS = 40
 _SAMPLE_TIMES = 20_000
+_MOST_INTERVALS = 500
 #: So few times off a grid, among so many on it, are a slip and not a sign of a faster analyzer.
 _STRAYS, _STRAYS_AMONG = 2, 100
 _ADVICE = "Give --samplerate if you know the analyzer's rate."
@@ -55,12 +56,17 @@ class TimeBase:
 
 @dataclass(frozen=True)
 class _Survey:
-    """`error` is how far rounding can move the difference of two times."""
+    """`anchor` is a time that is no stray, and `intervals` are the usual ones between neighbours.
+
+    `quantum` is a power of ten that divides every time. `error` is how far the difference of two times
+    can be off, by rounding and by the `noise` of floating point.
+    """
 
     times: Iterable[Times]
     start: float
     count: int
-    sample: Times
+    anchor: float
+    intervals: list[float]
     quantum: Fraction
     error: float
     noise: float
@@ -118,7 +124,22 @@ def _survey(times: Iterable[Times], start: float, last_digit: float | None) -> _
         digits = max((decade - power for decade, power in powers.items()), default=0)
         last_digit = 10.0 ** (max(powers, default=0) - digits)
     noise = 8 * math.ulp(largest) + 1e-6
-    return _Survey(times, start, count, sample, quantum, max(last_digit, 10.0**_FINEST_POWER) + noise, noise)
+    error = max(last_digit, 10.0**_FINEST_POWER) + noise
+    steps = np.diff(sample)
+    usual = _usual(steps, error)
+    anchor = float(sample[usual.min() if len(usual) else 0]) if count else start
+    return _Survey(
+        times, start, count, anchor, steps[usual][:_MOST_INTERVALS].tolist(), quantum, error, noise
+    )
+
+
+def _usual(steps: Times, error: float) -> NDArray[np.intp]:
+    """Where each length of step first occurs, shortest first, less rare ones if there are few of those."""
+    clear = np.flatnonzero(steps > 2 * error)
+    _, firsts, counts = np.unique(np.rint(steps[clear] / error * 4), return_index=True, return_counts=True)
+    if counts[counts > _STRAYS].sum() > max(0.9 * len(clear), _STRAYS_AMONG):
+        firsts = firsts[counts > _STRAYS]
+    return clear.take(firsts)
 
 
 def _by_decade(sizes: Times) -> Iterator[tuple[int, Times]]:
@@ -146,7 +167,7 @@ def _off_grid(offsets: Times, period: float) -> Times:
 
 
 def _offsets(survey: _Survey) -> Iterator[Times]:
-    return (piece - survey.sample[0] for piece in survey.times if len(piece))
+    return (piece - survey.anchor for piece in survey.times if len(piece))
 
 
 def _phase(survey: _Survey, period: float) -> float | None:
@@ -159,14 +180,14 @@ def _phase(survey: _Survey, period: float) -> float | None:
         # A rate that is not a round number is only as good as the times that gave it.
         if high - low > (2 * allowed if period > 4 * survey.error else allowed):
             return None
-    return float(survey.sample[0] + (low + high) / 2) if survey.count else survey.start
+    return survey.anchor + float(low + high) / 2
 
 
 def _snapped(survey: _Survey, period: Fraction, phase: float) -> TimeBase:
     step = float(period)
     slack = min(survey.error, step / 4)
     origin = phase - math.ceil((phase - survey.start - slack) / step) * step
-    if abs(origin - survey.start) + survey.error / 2 < step / 2 and abs(origin - survey.start) <= slack:
+    if abs(origin - survey.start) <= min(slack, step / 2 - survey.error):
         origin = survey.start
     return TimeBase(period, 10**9 / period, 1, survey.start, origin)
 
@@ -195,7 +216,7 @@ def _infer(survey: _Survey) -> TimeBase:
         if (phase := _phase(survey, float(period))) is not None:
             return _inferred(survey, period, phase)
     if is_exact and len(ranges) <= _MOST_TRIALS:
-        return _inferred(survey, exact, float(survey.sample[0]))
+        return _inferred(survey, exact, survey.anchor)
     # The true period is among those that the intervals allow, though no fit was found for it.
     period_ns = max(ranges[0][1] if ranges else 0.0, hidden, float(exact))
     return _without_grid(survey, period_ns, f"its times, given to {format_time(survey.error)}, show no grid")
@@ -222,7 +243,7 @@ def _common_step(survey: _Survey, unit: float) -> int:
     """The largest whole number of `unit` that divides every interval."""
     step = 0
     for offsets in _offsets(survey):
-        if offsets[-1] / unit > MOST_TICKS:
+        if np.abs(offsets[[0, -1]]).max() / unit > MOST_TICKS:
             return 1
         counts = np.rint(offsets / unit).astype(np.int64)
         step = int(np.gcd.reduce(counts[:64], initial=step))
@@ -234,13 +255,7 @@ def _common_step(survey: _Survey, unit: float) -> int:
 
 def _possible_periods(survey: _Survey, finest: float) -> list[tuple[float, float]]:
     """Ranges of periods over `finest`, coarsest first, that divide the usual intervals between times."""
-    error = survey.error
-    steps = np.diff(survey.sample)
-    steps = steps[steps > 2 * error]
-    _, firsts, counts = np.unique(np.rint(steps / error * 4), return_index=True, return_counts=True)
-    if counts[counts > _STRAYS].sum() > max(0.9 * len(steps), _STRAYS_AMONG):
-        firsts = firsts[counts > _STRAYS]
-    intervals = steps[firsts][:500].tolist()
+    error, intervals = survey.error, survey.intervals
     if not intervals:
         return []
     divisors = np.arange(1, min(intervals[0] / finest + 1, _MOST_DIVISORS))
@@ -253,33 +268,32 @@ def _possible_periods(survey: _Survey, finest: float) -> list[tuple[float, float
     return list(zip(low.tolist(), high.tolist(), strict=True))
 
 
-def _fit(survey: _Survey, shortest: float, longest: float) -> tuple[Fraction | None, int]:
-    """The simplest period in this range that fits the whole file, and how many times stray from it.
+def _fit(survey: _Survey, shortest: float, longest: float) -> tuple[Fraction | None, bool]:
+    """The simplest period in this range that fits the whole file, and whether a few times stray from it.
 
     Each time that a guess misses narrows the range for the next guess.
     """
-    error = survey.error
-    strays: list[float] = []
+    nearly = None
     for _ in range(_MOST_TRIALS):
         period = simplest_period(shortest, longest)
-        miss = _first_miss(survey, float(period), strays)
-        if miss is None:
-            return period, len(strays)
+        misses = _first_misses(survey, float(period))
+        if not misses:
+            return period, False
+        if len(misses) <= _STRAYS and survey.count >= _STRAYS_AMONG:
+            nearly = period
+        miss = abs(misses[0])
         samples = max(round(miss / period), 1)
-        low, high = max(shortest, (miss - error) / samples), min(longest, (miss + error) / samples)
-        if low < high:
-            shortest, longest = low, high
-        elif len(strays) < _STRAYS and survey.count >= _STRAYS_AMONG:
-            strays.append(miss)
-        else:
+        shortest = max(shortest, (miss - survey.error) / samples)
+        longest = min(longest, (miss + survey.error) / samples)
+        if shortest >= longest:
             break
-    return None, 0
+    return nearly, True
 
 
-def _first_miss(survey: _Survey, period: float, known: list[float]) -> float | None:
+def _first_misses(survey: _Survey, period: float) -> list[float]:
+    misses: list[float] = []
     for offsets in _offsets(survey):
-        misses = offsets[_off_grid(offsets, period) > survey.error]
-        misses = misses[~np.isin(misses, known)]
-        if len(misses):
-            return float(misses[0])
-    return None
+        misses += offsets[_off_grid(offsets, period) > survey.error][: _STRAYS + 1].tolist()
+        if len(misses) > _STRAYS:
+            break
+    return misses

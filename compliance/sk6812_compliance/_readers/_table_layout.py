@@ -89,10 +89,7 @@ def find_layout(lines: Sequence[str]) -> Layout:
     listed_names = (
         [name.strip('" ') for name in re.split("[,;\t|]", listed[1]) if name.strip('" ')] if listed else []
     )
-    if listed_names == rows[first] and set(listed_names) - {
-        "0",
-        "1",
-    }:  # sigrok's channels can be named 0, 1, 2
+    if listed_names == rows[first]:  # sigrok's channels can be named 0, 1, 2
         first += 1
     data = [row for row in rows[first:] if any(row)]
     names, units = _headings(rows[:first], filled, separator)
@@ -177,7 +174,9 @@ def _split(lines: Sequence[str]) -> tuple[str, list[list[str]], tuple[int, ...]]
             )
             for row in reversed(rows)
         )
-        del shapes[()]
+        # Prose has spaces and numbers too, but a table's rows start with one.
+        for shape in [shape for shape in shapes if not shape or (separator == " " and shape[0])]:
+            del shapes[shape]
         for filled, count in shapes.most_common(1):
             score = (len(filled) > 1 and count > sum(map(bool, lines)) // 20, count)
             if best is None or score > best[0]:

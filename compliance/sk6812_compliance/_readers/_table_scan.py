@@ -58,7 +58,7 @@ class Scan:
 
     def _add_times(self, rows: Rows, times: Times) -> None:
         if np.abs(times).max() > LONGEST_NS:
-            line = rows.lines[np.abs(times).argmax()]
+            line = rows.lines[(np.abs(times) > LONGEST_NS).argmax()]
             raise bad_line(
                 line, "the time is months from zero", "Export times from the start of the capture."
             )

@@ -32,12 +32,17 @@ from ._table_scan import InnerTimes, Scan
 from ._table_spacing import Spacing, find_spacing, sample_numbers
 
 _HEAD_LINES = 500
+_SIGROK_READINGS = re.compile(r"^[^;#\n]+: -?[0-9.]+ \w?V DC\r?$", re.M)
 #: A column of 0 and 1 among traces is sliced with them, as if it were this many volts.
 _LOGIC_VOLTS = 5.0
 _UNROUNDED = "Use the file as it was exported, or save the times with all their digits."
 
 
 def read(source: Source, samplerate: Fraction | None) -> Capture:
+    if _SIGROK_READINGS.search(source.text):
+        raise Sk6812Error(
+            "sigrok-cli has mixed analog readings into this export. Check the .sr file instead."
+        )
     layout = find_layout(_head(source))
     if not layout.columns:
         raise bad_line(

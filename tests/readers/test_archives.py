@@ -1,0 +1,111 @@
+"""The formats that are ZIP files."""
+
+import threading
+import zipfile
+
+import numpy as np
+import pytest
+from capture_files import Wave, dsl_members, read, sal_members, sr_members, write, write_zip
+
+from sk6812_compliance._edges import UNKNOWN
+from sk6812_compliance._readers import _limits, open_capture
+
+
+@pytest.mark.parametrize(
+    ("unitsize", "bits"),
+    [(1, (2, 7)), (2, (0, 15)), (3, (1, 23)), (4, (8, 31)), (8, (5, 63)), (16, (3, 127))],
+)
+def test_any_unitsize_with_samples_split_between_chunks(unitsize, bits, wave, path, cut_into):
+    cut_into(3001)
+    got = read(write_zip(path, sr_members(wave, unitsize, bits, chunk=997)))
+    assert got.changes == wave.changes()
+    assert tuple(channel.index for channel in got.capture.channels) == bits
+
+
+def test_a_busy_probe_that_is_not_named_is_ignored(wave, path):
+    members = sr_members(wave)
+    members["metadata"] = members["metadata"].replace("probe1=DIN\n", "probe9=beyond\n")
+    got = read(write_zip(path, members))
+    assert (got.names, got.changes) == (["DOUT"], wave.changes()[1:])
+
+
+def test_blocks_stay_small_when_every_sample_changes(path, cut_into):
+    cut_into(4096, 100)
+    clock = Wave(np.tile(np.array([[0, 1], [0, 0]], np.uint8), 5000), 10**6)
+    with open_capture(write_zip(path, sr_members(clock))) as capture:
+        assert max(len(block.edges[0].ticks) for block in capture.blocks([0, 1])) <= 200
+    assert read(path).changes == clock.changes()
+
+
+@pytest.mark.parametrize(
+    ("members", "missing"), [(sr_members, "logic-1-1"), (sr_members, "logic-1-5"), (dsl_members, "L-2/3")]
+)
+def test_a_missing_chunk_is_refused(members, missing, wave, path, refusal):
+    kept = {name: data for name, data in members(wave).items() if name != missing}
+    assert f"{missing} is missing" in refusal(write_zip(path, kept))
+
+
+def test_a_flipped_bit_fails_the_crc(wave, path, refusal):
+    data = bytearray(write_zip(path, sr_members(wave), zipfile.ZIP_STORED).read_bytes())
+    data[data.index(b"logic-1-9") + 100] ^= 1
+    assert "CRC" in refusal(write(path, bytes(data)))
+
+
+def test_the_given_rate_supplies_or_overrides_the_stated_one(wave, path, refusal):
+    members = sr_members(wave)
+    got = read(write_zip(path, members), samplerate=12_000_000)
+    assert (got.capture.sample_rate_hz, got.changes) == (12_000_000, wave.changes())
+    assert "states 24 MHz" in got.capture.notes[0]
+    members["metadata"] = members["metadata"].replace("samplerate", "comment")
+    assert "--samplerate" in refusal(write_zip(path, members))
+    assert read(path, samplerate=wave.rate).capture.notes == ()
+
+
+def test_the_unzipping_thread_ends_when_its_blocks_are_abandoned(wave, path, cut_into):
+    cut_into(16)
+    before = set(threading.enumerate())
+    with open_capture(write_zip(path, sr_members(wave))) as capture:
+        blocks = capture.blocks([0])
+        next(blocks)
+        (thread,) = set(threading.enumerate()) - before
+        blocks.close()
+        thread.join(30)
+        assert not thread.is_alive()
+
+
+def test_limits(wave, path, refusal):
+    members = sr_members(wave)
+    assert "16 MiB" in refusal(write_zip(path, members | {"metadata": " " * (_limits.METADATA_BYTES + 1)}))
+    assert "20000 lines" in refusal(write_zip(path, members | {"metadata": "\n" * 10**6}))
+    wide = members["metadata"].replace("unitsize=1", "unitsize=1000000")
+    assert "1024" in refusal(write_zip(path, members | {"metadata": wide}))
+    assert "deflate" in refusal(write_zip(path, members, zipfile.ZIP_BZIP2))
+
+
+def test_a_saved_range_is_shorter_than_dsview_says(wave, path):
+    members = dsl_members(wave)
+    members["header"] = members["header"].replace(f"= {wave.length}", "= 99999999")
+    assert read(write_zip(path, members)).end == wave.length + 8  # with the byte of padding
+
+
+@pytest.mark.parametrize(("old", "new"), [("version = 3", "version = 4"), ("mode = 0", "mode = 1")])
+def test_other_dsview_files_are_refused_with_the_way_to_export(old, new, wave, path, refusal):
+    members = dsl_members(wave)
+    assert "File > Export" in refusal(
+        write_zip(path, members | {"header": members["header"].replace(old, new)})
+    )
+
+
+def test_other_sal_versions_and_wrong_runs_are_refused_with_the_way_to_export(wave, path, refusal):
+    assert "version 2" in refusal(write_zip(path, sal_members(wave, 2)))
+    members = sal_members(wave)
+    data = members["digital-0.bin"]
+    message = refusal(write_zip(path, members | {"digital-0.bin": data[:-1] + bytes([data[-1] ^ 1])}))
+    assert "do not add up" in message
+    assert "Export Raw Data" in message
+
+
+def test_a_gap_between_sal_chunks_is_unknown(wave, path):
+    got = read(write_zip(path, sal_members(wave, spans=[(0, 1000), (3000, wave.length)])))
+    later = [change for change in wave.changes()[0] if change[0] > 3000]
+    assert got.changes[0] == [(0, 0), (1000, UNKNOWN), (3000, wave.samples[0, 3000]), *later]

@@ -1,0 +1,148 @@
+import re
+
+import numpy as np
+import pytest
+from capture_files import DIGILENT_CSV, Wave, csv_text, every_sample, read, sigrok_csv_text, write
+
+from sk6812_compliance._edges import UNKNOWN
+
+
+def quoted(text):
+    return re.sub(r"[^;\n]+", r'"\g<0>"', text).replace(";", ",")
+
+
+def european(text):
+    return text.replace(",", ";").replace(".", ",")
+
+
+def with_columns(text, arrange):
+    return "".join(
+        ",".join(arrange(at, *line.split(","))) + "\n" for at, line in enumerate(text.splitlines())
+    )
+
+
+SAVED_AS = {
+    "bom": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
+    "utf-16 without a mark": lambda text: text.encode("utf-16-be"),
+    "code page": lambda text: ("Mesure à 25 °C\n" + text).encode("cp1252"),
+    "crlf": lambda text: text.replace("\n", "\r\n"),
+    "cr": lambda text: text.replace("\n", "\r"),
+    "no last line end": str.rstrip,
+    "decimal commas": european,
+    "decimal commas and tabs": lambda text: european(text).replace(";", "\t"),
+    "decimal commas in quotes": lambda text: quoted(european(text)),
+    "quotes": lambda text: quoted(text.replace(",", ";")),
+    "spaces": lambda text: text.replace(",", "  "),
+    "padding": lambda text: text.replace(",", " , "),
+    "titles": lambda text: "sep=,\nStrip 2, 60 LEDs\n2024\n,,\n\n" + text,
+    "empty rows": lambda text: text.replace("1\n", "1\n\n,,\n") + "\n\n",
+    "comments": lambda text: "# " + text.replace("1,1\n", "1,1\n# both, high\n"),
+    "upper case": str.upper,
+    "trailing commas": lambda text: text.replace("\n", ",\n"),
+    "time last": lambda text: with_columns(text, lambda _, time, *levels: [*levels, time]),
+    "row numbers": lambda text: with_columns(text, lambda at, *cells: [str(at) if at else "", *cells]),
+    "remarks": lambda text: with_columns(text, lambda at, *cells: [*cells, "fine" if at else "Note"]),
+    "no header": lambda text: text.partition("\n")[2],
+    "half a last line": lambda text: text + "0.00",
+}
+
+
+@pytest.mark.parametrize("form", SAVED_AS)
+@pytest.mark.parametrize("piece_bytes", [1 << 19, 999])
+def test_text_as_people_save_it(form, piece_bytes, wave, path, cut_into):
+    cut_into(piece_bytes, piece_bytes)
+    got = read(write(path, SAVED_AS[form](csv_text(wave))))
+    assert (got.changes, got.capture.sample_rate_hz) == (wave.changes(), wave.rate)
+    assert got.names == (["Channel 0", "Channel 1"] if form == "no header" else ["DIN", "DOUT"])
+
+
+@pytest.mark.parametrize(
+    ("heading", "time", "per_second"),
+    [
+        ("Time (ms)", "{:.6f}", 1e3),
+        ("Time [µs]", "{:.3f}", 1e6),
+        ("TIME [ΜS]", "{:.3f}", 1e6),  # noqa: RUF001
+        ("time_us", "{:.9g}", 1e6),
+        ("t/ns", "{:.0f}", 1e9),
+        ("Zeit [s]", "{:.8E}", 1),
+    ],
+)
+@pytest.mark.parametrize("start_s", [0, -2e-4])
+def test_units_and_negative_times(heading, time, per_second, start_s, wave, path):
+    got = read(write(path, csv_text(wave, heading, time, per_second, start_s)))
+    assert (got.changes, got.capture.sample_rate_hz) == (wave.changes(), wave.rate)
+    assert got.capture.origin_s == pytest.approx(start_s, abs=1e-12)
+
+
+def test_sample_numbers_need_a_rate(wave, path, refusal):
+    assert "--samplerate" in refusal(write(path, csv_text(wave, "Sample", "{:.0f}", wave.rate)))
+    assert read(path, samplerate=wave.rate).changes == wave.changes()
+
+
+def test_sigrok_without_comments_needs_a_rate_as_its_times_are_short(wave, path, refusal):
+    text = sigrok_csv_text(wave, lambda tick: (tick + 1) * 41)
+    assert "--samplerate" in refusal(write(path, re.sub(r";.*\n", "", text)))
+    assert read(path, samplerate=wave.rate).changes == wave.changes()
+
+
+def test_sigrok_channels_that_are_named_by_number(wave, path):
+    text = sigrok_csv_text(Wave(wave.samples, wave.rate, ("0", "1"))).replace("logic,logic", "0,1")
+    assert read(write(path, text)).changes == wave.changes()
+
+
+def test_sigroks_dedup_with_lost_times_is_refused(wave, path, refusal):
+    changes_only = Wave(np.array([levels for _, levels in wave.rows()[:-1]]).T, wave.rate)
+    assert "dedup" in refusal(write(path, sigrok_csv_text(changes_only, lambda row: row * 125 // 3)))
+
+
+def test_x_is_a_hole(wave, path):
+    rows = wave.rows()
+    got = read(write(path, csv_text(wave, rows=[rows[0], (100, "XX"), (200, "0X"), (300, "00"), *rows[1:]])))
+    assert got.changes == [
+        [(0, 0), (100, UNKNOWN), (back, 0), *changes[1:]]
+        for back, changes in zip((200, 300), wave.changes(), strict=True)
+    ]
+
+
+def test_rows_missing_from_a_table_of_samples_are_a_hole(wave, path):
+    rows = every_sample(wave)
+    got = read(write(path, csv_text(wave, rows=rows[:1000] + rows[2000:])))
+    holes = [(tick * got.capture.tick_ns * wave.rate / 10**9, level) for tick, level in got.changes[0][:3]]
+    assert [(round(sample), level) for sample, level in holes] == [(0, 0), (1000, UNKNOWN), (2000, 0)]
+
+
+def test_a_bus_beside_logic_channels_is_left_out(wave, path):
+    rows = [(tick, [*levels, tick % 200]) for tick, levels in every_sample(wave)]
+    table = csv_text(Wave(wave.samples, wave.rate, ("DIN", "DOUT", "Bus")), rows=rows)
+    got = read(write(path, DIGILENT_CSV.format(wave.rate) + table))
+    assert got.changes == wave.changes()
+    assert "Bus" in got.capture.notes[0]
+
+
+def replace_line(text, number, line):
+    lines = text.split("\n")
+    return "\n".join([*lines[: number - 1], line, *lines[number:]])
+
+
+@pytest.mark.parametrize(
+    ("make", "words"),
+    [
+        (lambda wave: replace_line(csv_text(wave), 300, "0.0003,high,0"), "line 300: 'high' in column 2"),
+        (lambda wave: replace_line(csv_text(wave), 300, "0.000000001,0,0"), "line 300: its time is earlier"),
+        (lambda wave: replace_line(csv_text(wave), 300, ",0,0"), "line 300: the row has no time"),
+        (lambda wave: csv_text(wave, time="{:.2E}"), r"line \d+: .* rounded too far"),
+        (lambda wave: csv_text(wave, "Time", "{:.0f}", 1e9), "line 1: .* no unit"),
+        (lambda wave: csv_text(wave, "Time [?s]", "{:.3f}", 1e6), "line 1: the unit .* is unknown"),
+        (lambda wave: csv_text(wave).replace(".", ","), "line 1: .* commas mark decimals"),
+        (lambda wave: csv_text(wave, time="2025-01-02T03:04:{:012.9f}"), "line 2: .* not a plain number"),
+        (lambda wave: csv_text(wave, "t [ns]", '"{:,.0f}"', 1e9, 1e-6), "line 2: .* decimals or thousands"),
+        (lambda wave: csv_text(wave, start_s=1.7e9), "line 2: .* months from zero"),
+        (lambda wave: "Time [s],DIN\n0.0,1\n", "fewer than two rows"),
+        (lambda wave: ("0," * 2000 + "1\n") * 9, "limit of 1024"),
+        (lambda wave: "; Samplerate: 50 MHz\n" + "SDA: 4.96 V DC\n" * 9, r"\.sr file"),
+    ],
+)
+def test_refusals_name_the_cause_and_the_line(make, words, wave, path, refusal, cut_into):
+    cut_into(1000)
+    assert re.search(words, refusal(write(path, make(wave))))
