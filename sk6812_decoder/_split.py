@@ -50,23 +50,32 @@ def learn_split(ruler: Ruler, pairs: "Pairs") -> "tuple[Split, bool]":
         return default, False
     main = max(groups, key=lambda group: group.count)
     partner = _find_partner(ruler, main, groups)
-    if partner is not None:
-        zeros, ones = sorted((main, partner), key=lambda group: group.mean)
-        split, settled = _split_between(ruler, zeros, ones), True
+    if partner is None:
+        split, settled, clear = _split_beside(ruler, main), False, False
     else:
-        split, settled = _split_beside(ruler, main), False
+        zeros, ones = sorted((main, partner), key=lambda group: group.mean)
+        split, settled, clear = _split_between(ruler, zeros, ones), True, _are_clear(ruler, zeros, ones)
     if split == default or not _is_legal(ruler, pairs):
         return split, settled
-    # The profile's reading is legal. Overrule it only for a better one.
-    if all(high <= default.ambiguous_up_to for high, _, _ in pairs) and settled:
+    # The profile's reading is legal, so only a better one overrules it.
+    if settled and all(high <= default.ambiguous_up_to for high, _, _ in pairs):
         return default, False
     if _is_legal(ruler.with_split(split), pairs):
         return split, settled
     # Two clear groups with no sure zero among them are too-long zeros and their ones, not two kinds of one.
-    apart = settled and split.ambiguous_from > zeros.longest
-    if apart and all(high >= default.ambiguous_from for high, _, _ in pairs):
+    if clear and all(high >= default.ambiguous_from for high, _, _ in pairs if high):
         return split, True
     return default, False
+
+
+def _are_clear(ruler: Ruler, zeros: _Group, ones: _Group) -> bool:
+    """Whether these look like a driver's two bits: narrow, well apart, and of one period."""
+    spread = max(group.longest - group.shortest for group in (zeros, ones))
+    return (
+        spread <= _reach(ruler) + ruler.uncertainty
+        and ones.shortest - zeros.longest > max(spread, ruler.uncertainty)
+        and abs(ones.period - zeros.period) <= zeros.period / 8
+    )
 
 
 def _is_legal(ruler: Ruler, pairs: "Iterable[tuple[int, int, int]]") -> bool:

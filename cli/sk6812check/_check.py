@@ -2,12 +2,11 @@
 
 import json
 import os
-from collections.abc import Sequence
 from typing import Annotated
 
 from typer import Argument, Option
 
-from sk6812_compliance._batch import Result, check_files, expand_folders
+from sk6812_compliance._batch import check_files, expand_folders
 from sk6812_compliance._options import make_options
 from sk6812_compliance._outcome import BAD_INPUT, exit_code, overall, parse_fail_on
 from sk6812_compliance._output import atomic_output, refuse_bad_output
@@ -84,7 +83,7 @@ def command(
         from sk6812_compliance._render.junit import as_junit
 
         with atomic_output(junit, inputs) as file:
-            file.write(as_junit(results, level))
+            file.write(as_junit(results, level, options))
     if html is not None and any(result.reports for result in results):
         from sk6812_compliance._render.html import as_html
 
@@ -100,22 +99,10 @@ def command(
             end="",
         )
     else:
-        _show(results)
+        from rich.console import Console
+
+        from sk6812_compliance._render.terminal import show_all
+
+        show_all(results, Console())
     codes = [exit_code(report, level) for result in results for report in result.reports]
     return overall(codes + [BAD_INPUT for result in results if result.error is not None])
-
-
-def _show(results: Sequence[Result]) -> None:
-    from rich.console import Console
-
-    from sk6812_compliance._render.terminal import show, show_summary
-
-    console = Console()
-    rows = [(result.file, report) for result in results for report in result.reports or [None]]
-    for _, report in rows:
-        if report is not None:
-            show(report, console)
-            if len(rows) > 1:
-                console.print()
-    if len(rows) > 1:
-        show_summary(rows, console)

@@ -101,14 +101,9 @@ class Strip:
             )
             for role, line in plan.lines.items()
         }
-        width = plan.profile.bits_per_pixel
-        links = {("din", "dout"): plan.link, ("bin", "din"): Link(1, width, True)}
-        if plan.link is not None:
-            links["bin", "dout"] = Link(plan.link.hops + 1, plan.link.kept + width, True)
         self.pairs = {
             (up, down): Pair(self.lines[up], self.lines[down], link, histograms)
-            for (up, down), link in links.items()
-            if link is not None and up in self.lines and down in self.lines
+            for (up, down), link in plan.links.items()
         }
 
     def feed(self, step: Step) -> None:

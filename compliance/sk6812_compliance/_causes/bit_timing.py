@@ -82,7 +82,11 @@ def long_zeros(case: Case) -> Cause | None:
     limit = float(max(profile.t0h.longest, profile.chip.zero_up_to_ns))
     if value == 1:
         # Only one kind of bit: too-long zeros if the high is nearer a zero's and the low is no one's.
-        proven = high < min(1.2 * limit, profile.chip.one_from_ns) and case.fails("t1h", "t1l") and low > high
+        proven = (
+            high < min(1.2 * limit, float(profile.chip.one_from_ns))
+            and case.fails("t1h", "t1l")
+            and low > high
+        )
     else:
         proven = case.fails("t0h") or (high > limit + ruler.resolution_ns / 4 and _samples_drift(case))
     if high <= limit or not proven:

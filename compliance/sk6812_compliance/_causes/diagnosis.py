@@ -16,11 +16,11 @@ from .polarity import resting_high
 #: Each detector, and the causes that rule it out once found.
 _DETECTORS: tuple[tuple[Callable[[Case], Cause | None], set[str]], ...] = (
     (resting_high, set()),
-    (wrong_clock, set()),
+    (short_reset, set()),
+    (spi_gaps, {"short-reset"}),
+    (wrong_clock, {"spi-gaps"}),
     (long_zeros, {"wrong-clock"}),
     (stretched_first_bit, {"idle-high"}),
-    (short_reset, {"wrong-clock"}),
-    (spi_gaps, {"short-reset"}),
     (ringing, {"spi-gaps"}),
     (interrupted_frame, {"short-reset", "spi-gaps", "wrong-clock"}),
     (pixel_width, {"idle-high", "interrupted-frame"}),
@@ -42,4 +42,6 @@ def find_causes(
             wanted = role == "din" or detect is ringing
             if wanted and not {"inverted", *ruled_out_by} & causes.keys() and (cause := detect(case)):
                 causes.setdefault(cause.id, cause)
+    if "wrong-clock" in causes:
+        causes.pop("short-reset", None)  # A fast clock shortens the reset too.
     return list(causes.values())

@@ -31,7 +31,7 @@ def has_broken_frames(case: Case) -> bool:
 
 
 def pixel_width(case: Case) -> Cause | None:
-    width, link = case.width, case.strip.plan.link
+    width, link = case.width, case.strip.plan.links.get(("din", "dout"))
     other = 56 - width
     names = {24: "RGB", 32: "RGBW"}
     variant = names[other].lower()
@@ -42,6 +42,7 @@ def pixel_width(case: Case) -> Cause | None:
     if leds is None or _share(case, lambda n: n == leds * other) < 0.9:
         lengths_say &= _share(case, lambda n: n % width > 0) >= 0.5 and not _short_by(case, against_leds=True)
     chips_say = link is not None and link.kept % width > 0 and link.kept == link.hops * other
+    chips_say &= any(f.rule == "forward-data" and f.status == "fail" for f in case.findings)
     if not lengths_say and not chips_say:
         return None
     if lengths_say:

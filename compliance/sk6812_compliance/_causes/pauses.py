@@ -80,18 +80,15 @@ def spi_gaps(case: Case) -> Cause | None:
     split = (
         in_frame & (sample.low < case.ticks(250)) & (period + np.roll(period, -1) < 1.4 * max(usual.values()))
     )
-    before = np.cumsum(split) - split
+    before: Ticks = np.cumsum(split) - split
     position = sample.position - before + before[sample.frame.searchsorted(sample.frame)]
-    dips = np.array(
-        [(spot.frame, spot.position) for spot in case.line.timing.glitch_delays.first if spot.value > 0]
-    )
-    kinds = [
-        ("pauses", sample.frame[paused], position[paused]),
-        ("dips", sample.frame[split], position[split]),
-    ]
-    for verb, frames, positions in kinds + ([("dips", dips[:, 0], dips[:, 1])] if len(dips) else []):
+    glitches = [spot.tick for spot in case.line.timing.glitch_delays.first if spot.value > 0]
+    holders = sample.rise.searchsorted(glitches, side="right") - 1
+    dipped = split.copy()
+    dipped[holders[(holders >= 0) & (glitches < (sample.rise + sample.high)[holders])]] = True
+    for verb, events in (("pauses", paused), ("dips", dipped)):
         # A dip shows only where the line is high, and a short one only where a sample meets it.
-        spacing = _rhythm(frames, positions, 0.7 if verb == "pauses" else 0.15)
+        spacing = _rhythm(sample.frame[events], position[events], 0.7 if verb == "pauses" else 0.15)
         if spacing:
             return Cause(
                 id="spi-gaps",

@@ -41,6 +41,30 @@ def basis(report: Report) -> str:
     return f"{report.variant}{' (a guess)' * report.variant_guessed}: {report.datasheet}, {report.order}; {timing}"
 
 
+def result_name(report: Report) -> str:
+    return f"{report.file} ({report.lines['din'].channel})" if report.lines else report.file
+
+
+def gist(report: Report) -> str:
+    """The causes, or else the rules behind the verdict."""
+    if not report.lines:
+        return "no LED data"
+    rules = [cause.id for cause in report.causes] or [
+        f.rule for f in report.findings if f.status == report.verdict
+    ]
+    unique = list(dict.fromkeys(rules))
+    return ", ".join(unique[:3]) + ", ..." * (len(unique) > 3)
+
+
+def times(finding: Finding) -> str:
+    return "once" if finding.count == 1 else counted(finding.count, "time")
+
+
+def line_name(report: Report, role: str) -> str:
+    channel = report.lines[role].channel
+    return role.upper() + ("" if channel.upper() == role.upper() else f" ({channel})")
+
+
 def line_facts(report: Report, role: str) -> str:
     line = report.lines[role]
     if not line.bits:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import os
 import textwrap
 from collections.abc import Iterator, Sequence
 
@@ -12,6 +13,7 @@ from rich.text import Text
 from sk6812_decoder._text import plain
 from sk6812_decoder._units import format_time
 
+from .._batch import Result
 from .._report import Finding, Report
 from . import phrases
 
@@ -21,7 +23,7 @@ _DETAILED = 4
 _TABLE = "  {:<6}{:>19}{:>10}{:>19}{:>10}  "
 
 
-def show(report: Report, console: Console) -> None:
+def _show(report: Report, console: Console) -> None:
     width = max(min(console.width, _MAX_WIDTH), 40)
     for line in _lines(report, width, console.color_system is not None and not console.no_color):
         line.rstrip()
@@ -30,32 +32,32 @@ def show(report: Report, console: Console) -> None:
 
 def as_text(report: Report) -> str:
     text = io.StringIO()
-    show(report, Console(file=text, width=80, color_system=None))
+    _show(report, Console(file=text, width=80, color_system=None))
     return text.getvalue()
 
 
-def show_summary(rows: Sequence[tuple[str, Report | None]], console: Console) -> None:
-    """A line for each result. A file that could not be read has no report."""
-    console.print(Text("Summary", "bold"))
-    names = [plain(f"{file} ({r.lines['din'].channel})" if r and r.lines else file) for file, r in rows]
-    size = min(max(map(len, names)), 44)
-    for name, (_, report) in zip(names, rows, strict=True):
-        verdict = report.verdict if report else "error"
-        line = Text.assemble(
-            "  ", (f"{verdict.upper():<14}", STYLES[verdict]), f"{name:<{size}}  {_gist(report)}"
-        )
-        line.rstrip()
-        console.print(line, soft_wrap=True)
-
-
-def _gist(report: Report | None) -> str:
-    if report is None or not report.lines:
-        return "no LED data" if report else "could not be checked"
-    rules = [cause.id for cause in report.causes] or [
-        f.rule for f in report.findings if f.status == report.verdict
-    ]
-    unique = list(dict.fromkeys(rules))
-    return ", ".join(unique[:3]) + ", ..." * (len(unique) > 3)
+def show_all(results: Sequence[Result], console: Console) -> None:
+    """Every report, and a line for each if there are several. Errors are for the caller to print."""
+    rows = []
+    for result in results:
+        if result.error is not None:
+            rows.append(("error", plain(result.file), "could not be checked"))
+        for report in result.reports:
+            name = phrases.result_name(report) if len(result.reports) > 1 else report.file
+            rows.append((report.verdict, plain(name), phrases.gist(report)))
+            _show(report, console)
+            if len(results) > 1 or len(result.reports) > 1:
+                console.print()
+    if len(rows) > 1:
+        folder = os.path.commonprefix([name for _, name, _ in rows]).rpartition(os.sep)[0]
+        console.print(Text("Summary" + f" of {folder}" * bool(folder), "bold"), soft_wrap=True)
+        skip = len(folder) + bool(folder)
+        size = min(max(len(name) for _, name, _ in rows) - skip, 40)
+        for verdict, name, gist in rows:
+            rest = f"{name[skip:]:<{size}}  {gist}".rstrip()
+            console.print(
+                Text.assemble("  ", (f"{verdict.upper():<14}", STYLES[verdict]), rest), soft_wrap=True
+            )
 
 
 def _wrapped(
@@ -129,7 +131,7 @@ def _finding(finding: Finding, width: int) -> Iterator[Text]:
         "  ",
         (finding.status.upper(), f"bold {STYLES[finding.status]}"),
         (f"  {finding.rule} on {finding.line.upper()}", "bold"),
-        f", {finding.count:,} time{'s' * (finding.count > 1)}",
+        f", {phrases.times(finding)}",
         effect if finding.status == "fail" else "",
     )
     yield from _wrapped(finding.message, width, "    ")
@@ -141,7 +143,7 @@ def _table(report: Report, width: int) -> Iterator[Text]:
     measurements = list(phrases.all_measurements(report))
     for role, line in report.lines.items():
         yield Text()
-        name = role.upper() + ("" if line.channel.upper() == role.upper() else f" ({plain(line.channel)})")
+        name = plain(phrases.line_name(report, role))
         for index, text in enumerate(
             _wrapped(f"{name}: {phrases.line_facts(report, role)}", width, "  ", "")
         ):

@@ -208,11 +208,11 @@ class Matcher:
             self._count(self._result, "kept", windows[:, :ended], kept[:ended], error * (pairs[:ended] > 0))
 
     def _count(self, into: Comparison, kind: str, windows: Ticks, place: Ticks, bits: Ticks) -> None:
-        """A fault of `bits` bits in each frame, shown at the frame's start and at bit `place`."""
+        """A fault of `bits` bits in each frame, from its bit `place` on."""
         position = windows[FIRST] + place - windows[ORIGIN]
-        batch = listed(
-            windows[OPENS] - self._shift, windows[FRAME], position, bits if kind == "late" else None
-        )
+        # That bit may be long gone from the queue, so its time is reckoned from the frame's start.
+        tick = windows[OPENS] - self._shift + (place * self._link.period).astype(np.int64)
+        batch = listed(tick, windows[FRAME], position, bits if kind == "late" else None)
         into.faults[kind].add(batch, bits > 0, self._worst, bits, bits)
 
     def _compare(

@@ -16,7 +16,7 @@ class FrameRules:
     def __init__(self, ruler: Ruler, leds: int | None) -> None:
         self._ruler = ruler
         self._leds = leds
-        self.frames = self.pixels = self.bits = 0
+        self.frames = self.pixels = self.bits = self.most_pixels = 0
         self.partial, self.wrong_length = HitsByStatus(), HitsByStatus()
         #: How many whole frames have each length in bits, and the first such frame.
         #: n distinct lengths take n * n / 2 bits to send, so these stay small.
@@ -40,6 +40,7 @@ class FrameRules:
             self.low_after_cut = max(self.low_after_cut, int(pulses.low[-1]))
         self.frames += len(ended.frame)
         self.pixels += int(ended.pixels.sum())
+        self.most_pixels = max(self.most_pixels, int(ended.pixels.max()))
         self.bits += int(ended.bits.sum())
         starts = ended.start[ended.frame != self._cut_frame]
         if len(starts):

@@ -45,9 +45,9 @@ def object_to(stretch: Stretch) -> Objection | None:
     steady = 0.3 * bit <= usual_period <= 3.3 * bit and (
         np.mean(abs(period - usual_period) <= 0.35 * usual_period + slack) >= 0.7
     )
-    bit_sized = (high <= 1.35 * float(profile.t1h.longest) / tick_ns + slack) & (low < ruler.idle_from)
-    if not steady and np.mean(bit_sized) < 0.7:
-        return Objection(seen)
+    bit_sized = high <= 1.35 * float(profile.t1h.longest) / tick_ns + slack
+    if not steady and (np.mean(bit_sized) < 0.7 or np.mean(low < ruler.idle_from) < 0.4):
+        return Objection(seen, weak=bool(np.mean(bit_sized) >= 0.7))
 
     lengths = stretch.lengths[stretch.whole]
     in_pixels = (

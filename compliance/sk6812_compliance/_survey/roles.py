@@ -123,7 +123,8 @@ def _implied_din(
     linked = [
         c
         for c in others
-        if forwards.get(c, (-1,))[0] == backup or (dout in forwards and forwards[dout][0] == c)
+        if forwards.get(c, (-1,))[0] == backup
+        or (dout is not None and dout in forwards and forwards[dout][0] == c)
     ]
     if len(linked or others) > 1:
         raise Sk6812Error("Several channels could be DIN. Name it with --din.")

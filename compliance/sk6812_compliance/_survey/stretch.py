@@ -60,6 +60,7 @@ class Stretch:
     def __init__(self, ruler: Ruler, segments: list[Pulses], edges: int, first_level: int | None) -> None:
         self.ruler, self.edges, self.first_level = ruler, edges, first_level
         self._segments = segments
+        self.has_holes = len(segments) > 1
         self.rise = np.concatenate([NO_TICKS, *(pulses.rise[1:] for pulses in segments)])
         self.high = np.concatenate([NO_TICKS, *(pulses.high[1:] for pulses in segments)])
         self.low = np.concatenate([NO_TICKS, *(pulses.low[1:] for pulses in segments)])
@@ -82,3 +83,9 @@ class Stretch:
         for pulses in self._segments:
             learner.feed(pulses)
         return learner.finish()
+
+    @cached_property
+    def period(self) -> float:
+        """The mean bit period in ticks, pauses aside."""
+        timed = (self.low > 0) & (self.low <= self.ruler.pause_above) & (self.high <= self.ruler.stuck_above)
+        return float((self.high + self.low)[timed].mean()) if timed.any() else 0.0

@@ -33,11 +33,11 @@ class LinePlan(NamedTuple):
 
 
 class StripPlan(NamedTuple):
-    """`lines` is keyed by role. `link` ties DOUT to DIN."""
+    """`lines` is keyed by role. `links` is keyed by two roles, the second of which should forward the first."""
 
     profile: Profile
     lines: dict[str, LinePlan]
-    link: Link | None
+    links: dict[tuple[str, str], Link]
 
 
 class Survey:
@@ -145,12 +145,18 @@ class Survey:
                 if options.threshold_ns is not None:
                     split = ruler.split_at(options.threshold_ns / ruler.tick_ns)
                 lines[role] = LinePlan(channel, split)
-        link = (
-            None if roles.dout is None else make_link(din, match_lines(din, dout, width), width, options.hops)
-        )
-        if link is not None and roles.bin is not None and not len(din.rise):
-            link = link._replace(certain=True)
-        return StripPlan(profile, lines, link)
+        links = {}
+        if roles.dout is not None:
+            links["din", "dout"] = make_link(din, dout, match_lines(din, dout, width), width, options.hops)
+        if roles.bin is not None:
+            links["bin", "din"] = Link(1, width, True, stretches.get(roles.bin, silent).period)
+        if roles.dout is not None and roles.bin is not None:
+            hops, kept, *_ = links["din", "dout"]
+            links["bin", "dout"] = links["bin", "din"]._replace(hops=hops + 1, kept=kept + width)
+            if not len(din.rise):
+                # DIN cannot show the hops, but DOUT is held against BIN.
+                links["din", "dout"] = links["din", "dout"]._replace(certain=True)
+        return StripPlan(profile, lines, links)
 
     def explain_absence(self) -> list[str]:
         """What the capture holds instead of LED data."""

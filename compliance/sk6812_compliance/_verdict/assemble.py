@@ -86,8 +86,9 @@ def _line(capture: Capture, line: JudgedLine) -> Line:
         frame_rate_hz=None if framing.rate_hz is None else round(framing.rate_hz, 3),
         bit_rate_hz=round(1e9 / period, 0) if period else None,
         threshold_ns=teller.ns(line.ruler.split.at),
-        levels=analog
-        and Levels(low_v=analog.low_v, high_v=analog.high_v, rise_ns=analog.rise_ns, fall_ns=analog.fall_ns),
+        levels=None
+        if analog is None
+        else Levels(low_v=analog.low_v, high_v=analog.high_v, rise_ns=analog.rise_ns, fall_ns=analog.fall_ns),
     )
 
 

@@ -1,0 +1,96 @@
+"""JUnit XML: a suite for each result, with a test case for each rule."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from sk6812_decoder._text import plain
+
+from .._batch import Result
+from .._options import Options, built_in
+from .._outcome import FailOn, breaks_build
+from .._report import Finding, Report
+from . import phrases
+
+_LINE_RULES = ("gap", "glitch", "stuck-high", "partial-pixel", "ambiguous-bit")
+_TOTALS = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
+
+
+def as_junit(results: Sequence[Result], fail_on: FailOn, options: Options) -> bytes:
+    """What makes the exit code 1 is a failure; 2 or 3, an error."""
+    root = Element("testsuites", name="sk6812check")
+    for result in results:
+        if result.error is not None:
+            suite = SubElement(root, "testsuite", name=plain(result.file))
+            SubElement(_case(suite, "capture"), "error", message=plain(result.error), type="unreadable")
+        for report in result.reports:
+            channel = f" ({report.lines['din'].channel})" if len(result.reports) > 1 else ""
+            _fill_suite(
+                SubElement(root, "testsuite", name=plain(report.file + channel)), report, fail_on, options
+            )
+    for element in (root, *root):
+        element.attrib |= {name: str(len(element.findall(f".//{tag}"))) for name, tag in _TOTALS.items()}
+    indent(root)
+    document: bytes = tostring(root, encoding="utf-8", xml_declaration=True)
+    return document + b"\n"
+
+
+def _case(suite: Element, name: str) -> Element:
+    return SubElement(suite, "testcase", classname=suite.attrib["name"], name=name)
+
+
+def _fill_suite(suite: Element, report: Report, fail_on: FailOn, options: Options) -> None:
+    capture = _case(suite, "capture")
+    if not any(line.pixels for line in report.lines.values()):
+        SubElement(capture, "error", message=plain(" ".join(report.notes)), type="inconclusive")
+    for rule, measured in _rules(report, options).items():
+        case, findings = _case(suite, rule), [finding for finding in report.findings if finding.rule == rule]
+        causes = [
+            f"Likely cause: {cause.id}. {cause.message}" for cause in report.causes if rule in cause.explains
+        ]
+        text = "\n".join(
+            map(plain, [*(line for finding in findings for line in _describe(finding)), *causes])
+        )
+        failed = [finding for finding in findings if breaks_build(finding, fail_on)]
+        undecided = [finding for finding in findings if finding.status == "inconclusive"]
+        if failed or undecided:
+            first = (failed or undecided)[0]
+            SubElement(
+                case, "failure" if failed else "error", message=plain(first.message), type=first.status
+            ).text = text
+        elif findings:
+            SubElement(case, "system-out").text = text
+        elif not measured:
+            SubElement(case, "skipped", message="The capture does not show this.")
+
+
+def _rules(report: Report, options: Options) -> dict[str, bool]:
+    """The rules that apply, and whether the capture let each be judged."""
+    rules: dict[str, bool] = {}
+    for _, rule, measurement in phrases.all_measurements(report):
+        rules[rule] = rules.get(rule, False) or measurement.count > 0
+    if report.lines:
+        din = report.lines["din"]
+        whole_frames = din.leds_per_frame is not None
+        rules |= dict.fromkeys(_LINE_RULES, True) | {"partial-pixel": whole_frames}
+        if options.leds is not None:
+            rules["frame-length"] = whole_frames
+        if options.vdd is not None:
+            limits = (options.profile or built_in(report.variant)).levels
+            rules |= {rule: din.levels is not None and rule in limits for rule in ("vih", "vil")}
+        if options.expect is not None:
+            rules["expect"] = True
+    if report.cascade:
+        rules["forward-data"] = report.cascade.tplh.count > 0
+    if "bin" in report.lines:
+        rules |= {"backup-data": True, "failover": "dout" in report.lines}
+    return rules | {finding.rule: True for finding in report.findings}
+
+
+def _describe(finding: Finding) -> Iterator[str]:
+    effect = ", affects data" * finding.affects_data
+    yield f"{finding.status.upper()} on {finding.line.upper()}, count {finding.count:,}{effect}: {finding.message}"
+    yield from (
+        f"  {label} at {phrases.where(example)}" for label, example in phrases.first_and_worst(finding)
+    )

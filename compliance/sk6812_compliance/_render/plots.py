@@ -1,0 +1,137 @@
+"""The HTML report's drawings. Shapes are SVG that stretches; labels are HTML, so that they stay legible on a phone."""
+
+from __future__ import annotations
+
+import base64
+import math
+import struct
+import zlib
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from sk6812_decoder._units import format_time
+
+from .._edges import HIGH, UNKNOWN
+from .._pictures import StripImage, Wave
+from .._report import Measurement
+
+_WIDTH = 1000
+_BARS = 120
+_NOT_SENT = (128, 128, 128)
+
+
+def _svg(kind: str, label: str, shapes: Iterable[str]) -> str:
+    return (
+        f'<svg class="{kind}" viewBox="0 0 {_WIDTH} 100" preserveAspectRatio="none" role="img" '
+        f'aria-label="{label}">{"".join(shapes)}</svg>'
+    )
+
+
+def _band(kind: str, left: float, right: float, top: float = 0) -> str:
+    left, right = max(left, 0), min(right, _WIDTH)
+    if right <= left:
+        return ""
+    return f'<rect class="{kind}" x="{left:.1f}" y="{top:.1f}" width="{right - left:.1f}" height="{100 - top:.1f}"/>'
+
+
+def histogram(counts: Mapping[int, int], uncertainty: int, tick_ns: float, measurement: Measurement) -> str:
+    """Bar heights are logarithmic, so that one bad bit in a million still shows."""
+    lowest, highest, doubt = min(counts) * tick_ns, max(counts) * tick_ns, uncertainty * tick_ns
+    least, most = measurement.limit_min_ns, measurement.limit_max_ns
+    # A far-off limit, such as 20 µs on a low, would squeeze the data into one bar.
+    limits = [limit for limit in (least, most) if limit is not None and limit <= 4 * max(highest, 250)]
+    left, right = min([lowest, *limits]), max([highest, *limits])
+    pad = max((right - left) / 8, 1.5 * doubt, abs(right) / 50, 1)
+    left, right = max(left - pad, 0) if left >= 0 else left - pad, right + pad
+
+    def x(ns: float) -> float:
+        return (ns - left) / (right - left) * _WIDTH
+
+    shapes = [_band("window", 0 if least is None else x(least), _WIDTH if most is None else x(most))]
+    shapes += [_band("doubt", x(limit - doubt), x(limit + doubt)) for limit in limits]
+    shapes += [f'<path class="limit" d="M{x(limit):.1f} 0V100"/>' for limit in limits]
+    bars: dict[tuple[int, bool], list[float]] = {}
+    for ticks, count in counts.items():
+        ns = ticks * tick_ns
+        outside = (least is not None and ns < least and ns + doubt <= least + 1e-6) or (
+            most is not None and ns > most and ns - doubt >= most - 1e-6
+        )
+        bars.setdefault((int(x(ns) * _BARS / _WIDTH), outside), [x(ns), 0])[1] += count
+    tallest = math.log(max(count for _, count in bars.values()) + 1)
+    half = max(min(x(left + doubt) * 0.35, 14), _WIDTH / _BARS / 2)
+    for (_, outside), (middle, count) in bars.items():
+        height = 8 + 84 * math.log(count + 1) / tallest
+        shapes.append(_band("bar out" if outside else "bar", middle - half, middle + half, 100 - height))
+    marks = (
+        limits
+        if len(limits) == 2
+        else [
+            *limits,
+            max((lowest, highest), key=lambda ns: min((abs(ns - each) for each in limits), default=0)),
+        ]
+    )
+    marks = marks[:1] + [ns for ns in marks[1:] if abs(x(ns) - x(marks[0])) > 180]
+    labels = "".join(
+        f'<span style="left:{min(max(x(ns) / 10, 8), 92):.1f}%">{format_time(ns)}</span>' for ns in marks
+    )
+    return f'{_svg("histogram", "Histogram", shapes)}<div class="axis">{labels}</div>'
+
+
+def waveform(wave: Wave, tick_ns: float) -> str:
+    def x(tick: int) -> float:
+        return (tick - wave.start) / max(wave.end - wave.start, 1) * _WIDTH
+
+    left, right = map(x, wave.marked)
+    mark = _band(f"mark {wave.finding.status}", left, max(right, left + 4))
+    between_lines = wave.finding.rule in ("tplh", "tphl", "forward-data", "backup-data", "failover")
+    rows = []
+    for role in ("bin", "din", "dout"):
+        if role not in wave.traces:
+            continue
+        trace, path, drawing = wave.traces[role], [], False
+        for (tick, level), until in zip(trace, [*(tick for tick, _ in trace[1:]), wave.end], strict=True):
+            y = 15 if level == HIGH else 85
+            if level != UNKNOWN:
+                path.append(f"V{y}H{x(until):.1f}" if drawing else f"M{x(tick):.1f} {y}H{x(until):.1f}")
+            drawing = level != UNKNOWN
+        shapes = [
+            mark * (between_lines or role == wave.finding.line),
+            f'<path class="trace" d="{"".join(path)}"/>',
+        ]
+        rows.append(f"<span>{role.upper()}</span>{_svg('wave', role.upper(), shapes)}")
+    span = format_time((wave.end - wave.start) * tick_ns)
+    return f'<div class="traces">{"".join(rows)}<span></span><small>{span} across</small></div>'
+
+
+def strip_image(image: StripImage, order: str, most_cells: int) -> str:
+    """A PNG with a cell for each pixel shown, and a caption that says which those are."""
+    thin = math.ceil(image.sent.size / most_cells)
+    colours = image.colours[::thin].astype(np.uint16)
+    rgb = colours[..., :3] + colours[..., 3:].sum(axis=2, keepdims=True)
+    if order == "WWW":
+        rgb[:] = rgb.mean(axis=2, keepdims=True)
+    rgb = np.where(image.sent[::thin, :, None], np.minimum(rgb, 255), _NOT_SENT).astype(np.uint8)
+    rows, columns, _ = rgb.shape
+    steps = (("frame", image.frame_step * thin), ("pixel", image.pixel_step))
+    thinned = "".join(f" One {name} in {step:,} is shown." for name, step in steps if step > 1)
+    return (
+        f'<img class="strip" alt="The strip over time" style="height:{min(max(rows, min(rows * 24, 240)), 400)}px" '
+        f'src="data:image/png;base64,{base64.b64encode(_png(rgb.reshape(rows, -1), columns)).decode()}">'
+        f"<small>Pixels 0 to {image.pixels - 1:,} across, frames 0 to {image.frames - 1:,} down.{thinned}"
+        f"{' Grey: not sent, or cut off.' * (not image.sent.all())}</small>"
+    )
+
+
+def _png(rows: np.typing.NDArray[np.uint8], width: int) -> bytes:
+    def chunk(kind: bytes, data: bytes) -> bytes:
+        return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+
+    header = struct.pack(">IIBBBBB", width, len(rows), 8, 2, 0, 0, 0)
+    unfiltered = np.pad(rows, ((0, 0), (1, 0))).tobytes()
+    return (
+        b"\x89PNG\r\n\x1a\n"
+        + chunk(b"IHDR", header)
+        + chunk(b"IDAT", zlib.compress(unfiltered))
+        + chunk(b"IEND", b"")
+    )
