@@ -57,7 +57,9 @@ def make_plan(waveform: Waveform, fault: str | None, backend: Backend) -> Plan:
             return plan
         plans.append(plan)
     if not plans:
-        raise Sk6812Error(" ".join(dict.fromkeys([refusals[0], refusals[-1]])))
+        # The reason for each clock, then each piece of advice once.
+        reasons, _, advice = zip(*(refusal.partition(". ") for refusal in refusals), strict=True)
+        raise Sk6812Error(f"{'. '.join(reasons)}. {' '.join(dict.fromkeys(advice))}")
     return plans[0]
 
 
