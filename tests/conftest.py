@@ -1,3 +1,4 @@
+import json
 import os
 from pathlib import Path
 from types import SimpleNamespace
@@ -5,6 +6,7 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import HealthCheck, settings
 
+from schema import validate
 from sk6812check._main import run
 
 settings.register_profile(
@@ -34,11 +36,14 @@ def samples():
 
 @pytest.fixture
 def cli(capsys):
-    """Run a command line in this process; gives .code, .out and .err."""
+    """Run a command line in this process; gives .code, .out and .err. JSON reports must fit the schema."""
 
     def invoke(*args):
         code = run([str(arg) for arg in args])
         out, err = capsys.readouterr()
+        for line in out.splitlines():
+            if line.startswith('{"schema": 1, "file"'):
+                validate(json.loads(line))
         return SimpleNamespace(code=code, out=out, err=err)
 
     return invoke

@@ -2,9 +2,11 @@
 
 import random
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 
+from schema import validate
 from sk6812_compliance._check import check_capture
 from sk6812_compliance._decoding import Decoding
 from sk6812_compliance._edges import Block, Capture, Channel, Edges
@@ -107,7 +109,7 @@ def sample(lines, rate=100e6, phase=0.0, start=0, end=None, block=None, invert=F
         cuts = sorted({0, last, *(cut for cut in near if rng.randrange(block) == 0 and cut < last)})
 
     def blocks(wanted):
-        for begin, stop in zip(cuts, cuts[1:], strict=False):
+        for begin, stop in pairwise(cuts):
             inside = {c: slice(*changes[c][0].searchsorted((begin, stop))) for c in wanted}
             yield Block({c: Edges(changes[c][0][s], changes[c][1][s]) for c, s in inside.items()}, stop)
 
@@ -116,7 +118,10 @@ def sample(lines, rate=100e6, phase=0.0, start=0, end=None, block=None, invert=F
 
 
 def reports(capture, variant="rgb", **options):
-    return check_capture(capture, make_options(variant, **options))
+    results = check_capture(capture, make_options(variant, **options))
+    for result in results:
+        validate(result.to_dict())
+    return results
 
 
 def report(capture, variant="rgb", **options):

@@ -75,8 +75,8 @@ class StripImage:
 @dataclass(frozen=True)
 class Pictures:
     tick_ns: float
-    #: For each (role, rule): the uncertainty, and the count of each width in ticks.
-    histograms: dict[tuple[str, str], tuple[int, dict[int, int]]]
+    #: For each (role, rule): the uncertainty, and the count of each (width in ticks, status).
+    histograms: dict[tuple[str, str], tuple[int, dict[tuple[int, int], int]]]
     waves: list[Wave]
     image: StripImage
 

@@ -102,7 +102,7 @@ class Finding:
 
 @dataclass(frozen=True, kw_only=True)
 class Cause:
-    """A likely reason for the findings of the rules in `explains`."""
+    """A likely reason for the findings of the rules in `explains`, the most direct first."""
 
     id: str
     message: str

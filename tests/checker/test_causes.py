@@ -131,7 +131,7 @@ def chips_of_the_other_width(seed):
     scene.data = [scene.rng.randbytes(12 * scene.rng.randint(1, 3))] * 3
     scene.retime(scene.timing)
     placed = lay_out(scene.frames)
-    return [id for id in scene.causes({"DIN": placed, "DOUT": forward(placed, 24, 150)})]
+    return scene.causes({"DIN": placed, "DOUT": forward(placed, 24, 150)})
 
 
 def lost_bits(seed):

@@ -26,7 +26,7 @@ def wrong_clock(case: Case) -> Cause | None:
     if 0.87 < factor < 1.15 or _factor_fits(case.profile, shapes, 1, float(case.ruler.resolution_ns) / 4):
         return None
     # A fixed overhead lengthens a zero by a larger share than a one; a wrong clock keeps their ratio.
-    if len(shapes) == 2 and shapes[1][0] < 1.75 * shapes[0][0]:
+    if factor < 1.4 and len(shapes) == 2 and shapes[1][0] < 1.75 * shapes[0][0]:
         return None
     parts = [case.profile, *(part for part in map(built_in, BUILT_IN) if part.bit_rate_hz == nominal_hz)]
     scales = factor * np.linspace(0.9, 1.1, 11)
@@ -88,7 +88,9 @@ def long_zeros(case: Case) -> Cause | None:
             and low > high
         )
     else:
-        proven = case.fails("t0h") or (high > limit + ruler.resolution_ns / 4 and _samples_drift(case))
+        proven = case.fails("t0h") or (
+            len(shapes) == 2 and high > limit + ruler.resolution_ns / 4 and _samples_drift(case)
+        )
     if high <= limit or not proven:
         return None
     return Cause(
@@ -140,7 +142,7 @@ def stretched_first_bit(case: Case) -> Cause | None:
         message=f"Only each frame's first high is too long, at about {case.time(float(np.median(high)))}. A zero "
         f"there reads as a one, so the first LED shows {colour} 0x80. With SPI, send a zero byte first; when "
         "bit-banging, do the set-up before raising the pin.",
-        explains=[*_WIDTHS, "ambiguous-bit"],
+        explains=["t1h", "t0h", "t1l", "t0l", "period", "ambiguous-bit"],
     )
 
 

@@ -73,7 +73,8 @@ def _short_by(case: Case, against_leds: bool) -> int:
 
 def lost_bits(case: Case) -> Cause | None:
     lost = _short_by(case, against_leds=case.options.leds is not None)
-    if not lost or not case.fails("partial-pixel"):
+    # A bit that shrank to a glitch was sent, not lost.
+    if not lost or not case.fails("partial-pixel") or case.fails("glitch"):
         return None
     amount = {1: "one bit", 8: "one byte"}.get(lost, f"{lost} bits")
     return Cause(

@@ -96,11 +96,11 @@ def spi_gaps(case: Case) -> Cause | None:
                 "bytes or FIFO refills. A dip in a high, or a long pause, garbles the colours from there on. Send "
                 "the frame in one DMA transfer, and code the bits so that every SPI byte ends low.",
                 explains=[
+                    "gap",
+                    "glitch",
                     "t0l",
                     "t1l",
                     "period",
-                    "gap",
-                    "glitch",
                     *["t0h", "t1h", "partial-pixel"] * (verb == "dips"),
                 ],
             )

@@ -23,7 +23,7 @@ def resting_high(case: Case) -> Cause | None:
             message=f"The whole signal is upside down: it rests high and its bits are low pulses. {remedy} "
             "If the LEDs get it like this they stay dark or turn white: look for an inverting level shifter, "
             "or move the probe behind it.",
-            explains=[*TIMINGS, "gap", "ambiguous-bit", *_FOLLOWS],
+            explains=[*_FOLLOWS, *TIMINGS, "gap", "ambiguous-bit"],
         )
     return Cause(
         id="idle-high",

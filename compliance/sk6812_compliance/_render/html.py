@@ -120,7 +120,8 @@ def _timings(report: Report, pictures: Pictures) -> Iterator[str]:
     for role, rule, measurement in phrases.all_measurements(report):
         uncertainty, counts = pictures.histograms[role, rule]
         name = "DIN to DOUT" if rule in ("tplh", "tphl") else role.upper()
-        yield f"<figure><figcaption><b>{phrases.TIMING_LABELS[rule]}</b> {name} {_badge(measurement.status)}</figcaption>"
+        label = phrases.TIMING_LABELS[rule]
+        yield f"<figure><figcaption><b>{label}</b> {name} {_badge(measurement.status)}</figcaption>"
         if measurement.mean_ns is None:
             yield "<small>The capture does not show this.</small></figure>"
             continue

@@ -16,15 +16,14 @@ TIMING_LABELS = LABELS | {"tplh": "tPLH", "tphl": "tPHL"}
 def headline(report: Report) -> str:
     """One sentence on what the verdict means for the LEDs."""
     if not report.lines:
-        return "No LED data."
-    failed = [finding for finding in report.findings if finding.status == "fail"]
-    if failed:
-        harmful = any(finding.affects_data for finding in failed)
-        return (
-            "The LEDs may show wrong colours."
-            if harmful
-            else "Out of spec, but the data should arrive intact."
-        )
+        return "The capture has no LED data."
+    if report.verdict == "fail":
+        harmful = {finding.status for finding in report.findings if finding.affects_data}
+        if "fail" in harmful:
+            return "The LEDs may show wrong colours."
+        if harmful or any(finding.status == "inconclusive" for finding in report.findings):
+            return "Out of spec. This capture cannot tell whether the data arrive intact."
+        return "Out of spec, but the data should arrive intact."
     return {
         "pass": "Every measurement is within the datasheet's limits.",
         "marginal": "No violation is proven; some measurements are too close to call.",

@@ -8,9 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 from sk6812_decoder._text import plain
 
 from .._decoding import PIXEL_COLUMNS, Decoding
+from .._pixel_json import SCHEMA
 
-#: The version of the JSON form. The CSV form is versioned by its column names, which are only ever added to.
-SCHEMA = 1
 _PER_LINE = 6
 
 

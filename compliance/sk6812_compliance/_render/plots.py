@@ -10,6 +10,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from sk6812_decoder._ruler import FAIL
 from sk6812_decoder._units import format_time
 
 from .._edges import HIGH, UNKNOWN
@@ -35,9 +36,11 @@ def _band(kind: str, left: float, right: float, top: float = 0) -> str:
     return f'<rect class="{kind}" x="{left:.1f}" y="{top:.1f}" width="{right - left:.1f}" height="{100 - top:.1f}"/>'
 
 
-def histogram(counts: Mapping[int, int], uncertainty: int, tick_ns: float, measurement: Measurement) -> str:
+def histogram(
+    counts: Mapping[tuple[int, int], int], uncertainty: int, tick_ns: float, measurement: Measurement
+) -> str:
     """Bar heights are logarithmic, so that one bad bit in a million still shows."""
-    lowest, highest, doubt = min(counts) * tick_ns, max(counts) * tick_ns, uncertainty * tick_ns
+    lowest, highest, doubt = min(counts)[0] * tick_ns, max(counts)[0] * tick_ns, uncertainty * tick_ns
     least, most = measurement.limit_min_ns, measurement.limit_max_ns
     # A far-off limit, such as 20 µs on a low, would squeeze the data into one bar.
     limits = [limit for limit in (least, most) if limit is not None and limit <= 4 * max(highest, 250)]
@@ -52,25 +55,16 @@ def histogram(counts: Mapping[int, int], uncertainty: int, tick_ns: float, measu
     shapes += [_band("doubt", x(limit - doubt), x(limit + doubt)) for limit in limits]
     shapes += [f'<path class="limit" d="M{x(limit):.1f} 0V100"/>' for limit in limits]
     bars: dict[tuple[int, bool], list[float]] = {}
-    for ticks, count in counts.items():
-        ns = ticks * tick_ns
-        outside = (least is not None and ns < least and ns + doubt <= least + 1e-6) or (
-            most is not None and ns > most and ns - doubt >= most - 1e-6
-        )
-        bars.setdefault((int(x(ns) * _BARS / _WIDTH), outside), [x(ns), 0])[1] += count
+    for (ticks, status), count in counts.items():
+        middle = x(ticks * tick_ns)
+        bars.setdefault((int(middle * _BARS / _WIDTH), status == FAIL), [middle, 0])[1] += count
     tallest = math.log(max(count for _, count in bars.values()) + 1)
     half = max(min(x(left + doubt) * 0.35, 14), _WIDTH / _BARS / 2)
-    for (_, outside), (middle, count) in bars.items():
-        height = 8 + 84 * math.log(count + 1) / tallest
+    for (_, outside), (middle, total) in bars.items():
+        height = 8 + 84 * math.log(total + 1) / tallest
         shapes.append(_band("bar out" if outside else "bar", middle - half, middle + half, 100 - height))
-    marks = (
-        limits
-        if len(limits) == 2
-        else [
-            *limits,
-            max((lowest, highest), key=lambda ns: min((abs(ns - each) for each in limits), default=0)),
-        ]
-    )
+    # Two labels give the scale: the limits, or else the data's far end.
+    marks = [*limits, *sorted((lowest, highest), key=lambda ns: -abs(ns - (limits or [0])[0]))][:2]
     marks = marks[:1] + [ns for ns in marks[1:] if abs(x(ns) - x(marks[0])) > 180]
     labels = "".join(
         f'<span style="left:{min(max(x(ns) / 10, 8), 92):.1f}%">{format_time(ns)}</span>' for ns in marks

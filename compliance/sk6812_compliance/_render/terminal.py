@@ -49,9 +49,10 @@ def show_all(results: Sequence[Result], console: Console) -> None:
             if len(results) > 1 or len(result.reports) > 1:
                 console.print()
     if len(rows) > 1:
-        folder = os.path.commonprefix([name for _, name, _ in rows]).rpartition(os.sep)[0]
+        folders = {os.path.dirname(plain(result.file)) for result in results}
+        folder = folders.pop() if len(folders) == 1 else ""
         console.print(Text("Summary" + f" of {folder}" * bool(folder), "bold"), soft_wrap=True)
-        skip = len(folder) + bool(folder)
+        skip = len(os.path.join(folder, ""))
         size = min(max(len(name) for _, name, _ in rows) - skip, 40)
         for verdict, name, gist in rows:
             rest = f"{name[skip:]:<{size}}  {gist}".rstrip()
@@ -104,9 +105,9 @@ def _findings(report: Report, width: int) -> Iterator[Text]:
     if not report.findings:
         return
     grave = [finding for finding in report.findings if finding.status == report.findings[0].status]
-    explained = {rule for cause in report.causes for rule in cause.explains}
+    explained = [rule for cause in report.causes for rule in cause.explains]
     # One finding shows where a cause is; DOUT mostly repeats DIN.
-    symptoms = [finding for finding in grave if finding.rule in explained][:1]
+    symptoms = sorted((f for f in grave if f.rule in explained), key=lambda f: explained.index(f.rule))[:1]
     own = [f for f in grave if f.rule not in explained]
     own = [f for f in own if f.line == "din" or not any(g.rule == f.rule and g.line == "din" for g in own)]
     detailed = [f for f in grave if f in symptoms or f in own][: _DETAILED if report.verdict == "fail" else 2]

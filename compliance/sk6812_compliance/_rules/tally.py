@@ -104,14 +104,14 @@ class HitsByStatus(defaultdict[int, Hits]):
 
 
 class Tally:
-    """Every measurement of one timing. The histogram is kept only on request."""
+    """Every measurement of one timing. The histogram, of (width, status), is kept only on request."""
 
     def __init__(self, window: Window, histogram: bool) -> None:
         self.window = window
         self.count = self.total = 0
         self.lowest, self.highest = NEVER, -NEVER
         self.hits = HitsByStatus()
-        self.histogram: Counter[int] | None = Counter() if histogram else None
+        self.histogram: Counter[tuple[int, int]] | None = Counter() if histogram else None
 
     def add(self, batch: Batch, rows: Mask, status: Ticks, value: Ticks) -> None:
         rows = rows & (batch.number > 0)
@@ -128,9 +128,11 @@ class Tally:
         if self.histogram is not None:
             # Three significant digits bound the number of bins.
             unit = 10 ** np.maximum(np.log10(np.maximum(abs(values), 1)).astype(np.int64) - 2, 0)
-            bins, which = np.unique((values + unit // 2) // unit * unit, return_inverse=True)
-            counts = np.bincount(which, numbers).astype(np.int64)
-            self.histogram.update(dict(zip(bins.tolist(), counts.tolist(), strict=True)))
+            keys, which = np.unique(
+                (values + unit // 2) // unit * unit * 3 + status[rows], return_inverse=True
+            )
+            for key, count in zip(keys.tolist(), np.bincount(which, numbers).tolist(), strict=True):
+                self.histogram[divmod(key, 3)] += int(count)
 
     def merge(self, other: Tally) -> None:
         self.count += other.count

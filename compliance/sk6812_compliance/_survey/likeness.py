@@ -9,7 +9,7 @@ import numpy as np
 from sk6812_decoder._ruler import FAIL
 from sk6812_decoder._units import format_time
 
-from .._edges import HIGH
+from .._edges import HIGH, Ticks
 from .stretch import Stretch
 
 MIN_PULSES = 8
@@ -38,13 +38,16 @@ def object_to(stretch: Stretch) -> Objection | None:
     tick_ns, slack = float(ruler.tick_ns), ruler.uncertainty
     bit = 1e9 / float(profile.bit_rate_hz) / tick_ns
     period = high + low
-    usual_high, usual_period = float(np.median(high)), float(np.median(period))
+    usual_high, usual_period = _middle(high), _middle(period)
     seen = f"highs of about {format_time(usual_high * tick_ns)} every {format_time(usual_period * tick_ns)}"
     if ruler.sample_ns * profile.bit_rate_hz * 3 > 10**9:
         return Objection(seen)
-    steady = 0.3 * bit <= usual_period <= 3.3 * bit and (
-        np.mean(abs(period - usual_period) <= 0.35 * usual_period + slack) >= 0.7
+    # Zeros and ones may each have a period of their own.
+    kinds = [period[kind] for kind in (high > high.mean(), high <= high.mean()) if kind.any()]
+    on_time = sum(
+        np.count_nonzero(abs(kind - _middle(kind)) <= 0.12 * usual_period + slack) for kind in kinds
     )
+    steady = 0.3 * bit <= usual_period <= 3.3 * bit and on_time >= 0.7 * len(high)
     bit_sized = high <= 1.35 * float(profile.t1h.longest) / tick_ns + slack
     if not steady and (np.mean(bit_sized) < 0.7 or np.mean(low < ruler.idle_from) < 0.4):
         return Objection(seen, weak=bool(np.mean(bit_sized) >= 0.7))
@@ -55,10 +58,16 @@ def object_to(stretch: Stretch) -> Objection | None:
     )
     if 2 * np.count_nonzero(in_pixels) > len(lengths):
         return None
-    duty = np.percentile(high[low > 0] / period[low > 0], (3, 97)) if low.any() else np.zeros(2)
-    if np.all(abs(duty - 0.5) <= 0.06 + slack / usual_period) and abs(np.mean(duty) - 0.5) <= 0.1:
+    timed = (low > 0) & (low <= ruler.pause_above)
+    duty = high[timed] / period[timed]
+    square = abs(duty - 0.5) <= 0.06 + slack / usual_period
+    if len(duty) and np.mean(square) >= 0.97 and abs(np.mean(duty) - 0.5) <= 0.1:
         return Objection(f"perhaps a clock, with {seen}", weak=True)
     reading = ruler.with_split(stretch.split).read(high, low)
     if steady or np.mean((reading.high < FAIL) & ((reading.low < FAIL) | (low == 0))) >= 0.9:
         return None
     return Objection(f"no steady bit period and no whole pixels, with {seen}", weak=True)
+
+
+def _middle(ticks: Ticks) -> int:
+    return int(np.sort(ticks)[len(ticks) // 2])

@@ -56,11 +56,13 @@ def assign_roles(clues: Clues) -> list[Roles]:
 def _find_forwarding(clues: Clues) -> dict[int, tuple[int, int]]:
     """For each line that forwards another: the nearest such line, and the bits kept between them."""
     forwards: dict[int, tuple[int, int]] = {}
+    preferred = [clues.given["din"]] if "din" in clues.given else clues.named["din"]
     for down in clues.led:
         matches = ((clues.match(up, down), up) for up in clues.led if up != down)
         links = [(match.kept, up) for match, up in matches if match and match.convincing and match.kept]
         if links:
-            forwards[down] = min(links)[::-1]
+            kept, up = min(links, key=lambda link: (link[0], link[1] not in preferred))
+            forwards[down] = up, kept
     return forwards
 
 

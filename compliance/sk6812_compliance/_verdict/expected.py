@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from sk6812_decoder._errors import Sk6812Error
+from sk6812_decoder._text import plain
 
 from .._classify.pixels import Pixels
 from .._classify.steps import NO_TICKS
 from .._edges import Capture, Ticks
 from .._output import PathLike
-from .._pixel_file import read_pixels
+from .._pixel_json import read_stored
 from .._report import Example, Finding
 from .wording import counted
 
@@ -80,12 +81,17 @@ def _rows(frame: Ticks, pixel: Ticks, wire: np.typing.NDArray[np.uint8], tick: T
 
 
 def _stored(path: PathLike, order: str, channel: str, alone: bool) -> Iterator[_Rows]:
-    names = dict.fromkeys(batch.channel for batch in read_pixels(path, order))
-    own = [name for name in names if name.lstrip("'").casefold() == channel.lstrip("'").casefold()]
+    names = dict.fromkeys(batch.channel for batch in read_stored(path, order))
+    # The CSV form spells out control characters, and guards a leading = with an apostrophe.
+    own = [
+        name
+        for name in names
+        if plain(name).lstrip("' ").casefold() == plain(channel).lstrip("' ").casefold()
+    ]
     if not own and names and not (alone and len(names) == 1):
         raise Sk6812Error(f"{path} has no pixels of channel {channel!r}. It has: {', '.join(names)}.")
     last = -1
-    for batch in read_pixels(path, order):
+    for batch in read_stored(path, order):
         if batch.channel in (own or names):
             if batch.wire.shape[1] != len(order):
                 raise Sk6812Error(

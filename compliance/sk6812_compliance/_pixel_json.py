@@ -1,0 +1,58 @@
+"""Stored pixels in the JSON that `decode` writes. Unlike the CSV form, it is read into memory whole."""
+
+from __future__ import annotations
+
+import itertools
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from sk6812_decoder._errors import Sk6812Error
+from sk6812_decoder._text import find_encoding
+
+from ._output import PathLike
+from ._pixel_file import PixelBatch, read_pixels
+
+SCHEMA = 1
+
+
+def read_stored(path: PathLike, order: str) -> Iterator[PixelBatch]:
+    """The pixels in a file from `decode`, be it JSON or CSV."""
+    try:
+        with open(path, "rb") as file:
+            head = file.read(4096)
+            is_json = head.decode(find_encoding(head), "replace").lstrip().startswith("{")
+            text = (head + file.read()).decode(find_encoding(head), "replace") if is_json else None
+    except OSError as error:
+        raise Sk6812Error(f"Cannot read {path}: {error.strerror or error}.") from None
+    return read_pixels(path, order) if text is None else _batches(path, text)
+
+
+def _batches(path: PathLike, text: str) -> Iterator[PixelBatch]:
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise Sk6812Error(f"{path} is not valid JSON: {error}.") from None
+    if document.get("schema") != SCHEMA or not isinstance(document.get("pixels"), list):
+        raise Sk6812Error(
+            f"{path} is not what 'sk6812check decode --format json' writes, in schema {SCHEMA}."
+        )
+    rows = (_row(path, index, entry) for index, entry in enumerate(document["pixels"]))
+    for (channel, size), group in itertools.groupby(rows, lambda row: (row[0], len(row[3]))):
+        _, frames, pixels, wires = zip(*group, strict=True)
+        wire = np.frombuffer(b"".join(wires), np.uint8).reshape(-1, size)
+        yield PixelBatch(channel, np.array(frames, np.int64), np.array(pixels, np.int64), wire)
+
+
+def _row(path: PathLike, index: int, entry: Any) -> tuple[str, int, int, bytes]:
+    try:
+        frame, pixel, wire = entry["frame"], entry["pixel"], bytes.fromhex(entry["wire"])
+        if wire and all(isinstance(number, int) and 0 <= number < 2**31 for number in (frame, pixel)):
+            return str(entry.get("channel", "")), frame, pixel, wire
+    except (KeyError, TypeError, ValueError):
+        pass
+    raise Sk6812Error(
+        f"{path}: pixel {index} in the list needs a whole frame and pixel number, and wire in hex."
+    )
