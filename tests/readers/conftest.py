@@ -1,6 +1,6 @@
 import pytest
-from capture_files import led_wave, read
 
+from capture_files import led_wave, read
 from sk6812_compliance._readers import _limits
 from sk6812_decoder._errors import Sk6812Error
 

@@ -2,6 +2,9 @@ import re
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
 from capture_files import (
     analog_sr_members,
     led_frames,
@@ -14,9 +17,6 @@ from capture_files import (
     write,
     write_zip,
 )
-from hypothesis import given, settings
-from hypothesis import strategies as st
-
 from sk6812_compliance._edges import HIGH, LOW, UNKNOWN
 
 PULSES, END = led_pulses(led_frames(1, 2))

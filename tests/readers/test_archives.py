@@ -5,8 +5,8 @@ import zipfile
 
 import numpy as np
 import pytest
-from capture_files import Wave, dsl_members, read, sal_members, sr_members, write, write_zip
 
+from capture_files import Wave, dsl_members, read, sal_members, sr_members, write, write_zip
 from sk6812_compliance._edges import UNKNOWN
 from sk6812_compliance._readers import _limits, open_capture
 

@@ -7,6 +7,7 @@ import threading
 import zipfile
 
 import pytest
+
 from capture_files import (
     LOGIC_FORMATS,
     Wave,
@@ -23,7 +24,6 @@ from capture_files import (
     write_export,
     write_zip,
 )
-
 from sk6812_compliance._readers import captures_in, is_export_folder, open_capture
 from sk6812_decoder._errors import Sk6812Error
 

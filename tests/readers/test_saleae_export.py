@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+
 from capture_files import (
     led_frames,
     led_pulses,
@@ -11,7 +12,6 @@ from capture_files import (
     write,
     write_export,
 )
-
 from sk6812_compliance._edges import UNKNOWN
 
 

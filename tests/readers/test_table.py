@@ -2,8 +2,8 @@ import re
 
 import numpy as np
 import pytest
-from capture_files import DIGILENT_CSV, Wave, csv_text, every_sample, read, sigrok_csv_text, write
 
+from capture_files import DIGILENT_CSV, Wave, csv_text, every_sample, read, sigrok_csv_text, write
 from sk6812_compliance._edges import UNKNOWN
 
 

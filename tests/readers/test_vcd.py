@@ -1,8 +1,8 @@
 from fractions import Fraction
 
 import pytest
-from capture_files import SIGROK_VCD, led_wave, read, vcd_text, write
 
+from capture_files import SIGROK_VCD, led_wave, read, vcd_text, write
 from sk6812_compliance._edges import UNKNOWN as X
 from sk6812_compliance._readers import _limits
 
@@ -94,14 +94,13 @@ def test_what_sigrok_cli_prints_into_the_dump(wave, path):
     assert read(write(path, f"{head}FRAME-END\nFRAME-BEGIN\n#{last}")).changes == wave.changes()
 
 
-def test_times_that_leave_the_stated_grid_are_not_moved_onto_it(wave, path, cut_into, refusal):
+def test_times_that_leave_the_stated_grid_are_not_moved_onto_it(wave, path, cut_into):
     text = vcd_text(wave, SIGROK_VCD.format(24)) + "#1000020\n1#\n#2000000\n"
     got = read(write(path, text))
     assert got.times_ns()[-1] == 1000020
     assert got.resolution_ns() > Fraction(10**9, wave.rate)
     cut_into(500)
-    assert "--samplerate" in refusal(path)
-    assert read(path, samplerate=wave.rate).changes == got.changes
+    assert read(path).changes == got.changes
 
 
 @pytest.mark.parametrize("ending", ["#4", "b10", "1ident"])

@@ -188,6 +188,7 @@ def _passages(runs: Iterable[Run], lower: float, upper: float) -> Iterator[_Pass
         if start != first + len(tail) or len(tail) > _LONGEST_EDGE:
             yield _passages_in(first, np.append(tail, hole), lower, upper)
             first, tail = start - 2, hole
+        volts = np.where(np.isfinite(volts), volts, hole[0])  # a damaged file's NaNs can raise warnings
         found = _passages_in(first, np.append(tail, volts), lower, upper)
         yield found
         keep = found.settled - 1
@@ -201,7 +202,7 @@ def _passages_in(first: int, volts: Volts, lower: float, upper: float) -> _Passa
     states = np.full(len(inner), _BETWEEN, np.uint8)
     states[inner <= lower] = LOW
     states[inner >= upper] = HIGH
-    states[~np.isfinite(inner)] = UNKNOWN
+    states[np.isnan(inner)] = UNKNOWN
     bounds = np.flatnonzero(states[1:] != states[:-1]) + 1
     starts, stops = np.append(0, bounds), np.append(bounds, len(inner))
     if not len(inner):

@@ -50,7 +50,7 @@ def reading_blocks(batches: Iterable[Readings], wanted: Sequence[int]) -> Iterat
 
 
 def _by_channel(batches: Sequence[Readings], count: int) -> tuple[NDArray[Any], Ticks, Levels]:
-    """The readings sorted by channel, with one to a tick."""
+    """The readings sorted by channel, with one to a tick, less most that change nothing."""
     narrow = np.min_scalar_type(count)  # numpy sorts 8 and 16 bits by radix
     positions = np.concatenate([batch.positions.astype(narrow) for batch in batches])
     order = positions.argsort(kind="stable")
@@ -59,7 +59,10 @@ def _by_channel(batches: Sequence[Readings], count: int) -> tuple[NDArray[Any], 
     levels = np.concatenate([batch.levels for batch in batches]).take(order)
     stands = np.ones(len(ticks), np.bool_)
     stands[:-1] = (ticks[1:] != ticks[:-1]) | (positions[1:] != positions[:-1])
-    return positions[stands], ticks[stands], levels[stands]
+    # Most bits of a vector repeat their level.
+    stands[1:] &= (levels[1:] != levels[:-1]) | (positions[1:] != positions[:-1]) | ~stands[:-1]
+    kept = np.flatnonzero(stands)
+    return positions.take(kept), ticks.take(kept), levels.take(kept)
 
 
 def _edges(positions: NDArray[Any], ticks: Ticks, levels: Levels, current: Levels) -> dict[int, Edges]:

@@ -28,8 +28,10 @@ MOST_TICKS = 2**60
 _FINEST_POWER = -3  # of ten nanoseconds
 _MOST_DIVISORS = 1_000_000
 _MOST_TRIALS = 40
+#: A period of fewer rounding errors than this can fit by chance.
+_CLEAR = 6
 _SAMPLE_TIMES = 20_000
-_MOST_INTERVALS = 500
+_INTERVALS_PER_LAG = 30
 #: So few times off a grid, among so many on it, are a slip and not a sign of a faster analyzer.
 _STRAYS, _STRAYS_AMONG = 2, 100
 _ADVICE = "Give --samplerate if you know the analyzer's rate."
@@ -56,7 +58,7 @@ class TimeBase:
 
 @dataclass(frozen=True)
 class _Survey:
-    """`anchor` is a time that is no stray, and `intervals` are the usual ones between neighbours.
+    """`anchor` is a time that is no stray, and `intervals` are between such times.
 
     `quantum` is a power of ten that divides every time. `error` is how far the difference of two times
     can be off, by rounding and by the `noise` of floating point.
@@ -125,21 +127,31 @@ def _survey(times: Iterable[Times], start: float, last_digit: float | None) -> _
         last_digit = 10.0 ** (max(powers, default=0) - digits)
     noise = 8 * math.ulp(largest) + 1e-6
     error = max(last_digit, 10.0**_FINEST_POWER) + noise
-    steps = np.diff(sample)
-    usual = _usual(steps, error)
-    anchor = float(sample[usual.min() if len(usual) else 0]) if count else start
-    return _Survey(
-        times, start, count, anchor, steps[usual][:_MOST_INTERVALS].tolist(), quantum, error, noise
-    )
+    is_usual = _are_usual(np.diff(sample), error)
+    anchor = float(sample[is_usual.argmax() if len(is_usual) else 0]) if count else start
+    return _Survey(times, start, count, anchor, _intervals(sample, is_usual, error), quantum, error, noise)
 
 
-def _usual(steps: Times, error: float) -> NDArray[np.intp]:
-    """Where each length of step first occurs, shortest first, less rare ones if there are few of those."""
-    clear = np.flatnonzero(steps > 2 * error)
-    _, firsts, counts = np.unique(np.rint(steps[clear] / error * 4), return_index=True, return_counts=True)
-    if counts[counts > _STRAYS].sum() > max(0.9 * len(clear), _STRAYS_AMONG):
-        firsts = firsts[counts > _STRAYS]
-    return clear.take(firsts)
+def _are_usual(steps: Times, error: float) -> NDArray[np.bool_]:
+    """All the steps but those of a rare length, if there are few of those."""
+    _, kinds, counts = np.unique(np.rint(steps / error * 4), return_inverse=True, return_counts=True)
+    is_common: NDArray[np.bool_] = counts[kinds] > _STRAYS
+    if is_common.sum() > max(0.9 * len(steps), _STRAYS_AMONG):
+        return is_common & (steps >= 0)
+    return steps >= 0
+
+
+def _intervals(times: Times, is_usual: NDArray[np.bool_], error: float) -> list[float]:
+    """Some intervals of 1, 2, 4, 8 and more usual steps, shortest first. The long ones pin the period down."""
+    breaks = np.append(0, (~is_usual).cumsum())
+    found: list[float] = []
+    for power in range(len(times).bit_length()):
+        lag = 1 << power
+        spans = (times[lag:] - times[:-lag])[breaks[lag : len(times)] == breaks[: len(times) - lag]]
+        spans = spans[spans > 2 * error]
+        firsts = np.unique(np.rint(spans / error * 4), return_index=True)[1]
+        found += spans[firsts[:_INTERVALS_PER_LAG]].tolist()
+    return sorted(found)
 
 
 def _by_decade(sizes: Times) -> Iterator[tuple[int, Times]]:
@@ -207,15 +219,21 @@ def _infer(survey: _Survey) -> TimeBase:
     is_exact = exact >= hidden * 0.999
     ranges = _possible_periods(survey, exact + survey.error if is_exact else hidden)
     for shortest, longest in ranges[:_MOST_TRIALS]:
+        if longest < _CLEAR * survey.error:
+            break
         period, strays = _fit(survey, shortest, longest)
         if period is None:
-            continue
+            if _is_ruled_out(survey, shortest, longest):
+                continue
+            return _without_grid(survey, longest, "its pauses are too long to count samples across")
         if strays:
             return _without_grid(survey, float(period), "a few of its times lie off the grid of the rest")
         period *= _common_step(survey, float(period))
         if (phase := _phase(survey, float(period))) is not None:
             return _inferred(survey, period, phase)
-    if is_exact and len(ranges) <= _MOST_TRIALS:
+    else:
+        is_exact &= len(ranges) <= _MOST_TRIALS
+    if is_exact:
         return _inferred(survey, exact, survey.anchor)
     # The true period is among those that the intervals allow, though no fit was found for it.
     period_ns = max(ranges[0][1] if ranges else 0.0, hidden, float(exact))
@@ -288,6 +306,16 @@ def _fit(survey: _Survey, shortest: float, longest: float) -> tuple[Fraction | N
         if shortest >= longest:
             break
     return nearly, True
+
+
+def _is_ruled_out(survey: _Survey, shortest: float, longest: float) -> bool:
+    """Whether some interval is no multiple of any period in this range."""
+    last = np.zeros(0)
+    for offsets in _offsets(survey):
+        steps, last = np.abs(np.diff(np.append(last, offsets))), offsets[-1:]
+        if (np.ceil((steps - survey.error) / longest) > np.floor((steps + survey.error) / shortest)).any():
+            return True
+    return False
 
 
 def _first_misses(survey: _Survey, period: float) -> list[float]:

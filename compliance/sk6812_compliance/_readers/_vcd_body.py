@@ -103,9 +103,10 @@ def read_changes(pieces: Iterable[Lines], identifiers: Identifiers) -> Iterator[
 
 def _without_remarks(data: bytes) -> tuple[bytes, bool]:
     """`data` with its lines but not its comments, and whether it ends inside one."""
-    if b"FRAME-" in data or b"META " in data:
+    # Looking for one byte first is many times as fast.
+    if b"A" in data and (b"FRAME-" in data or b"META " in data):
         data = _STRAY.sub(b"", data)
-    if b"$comment" not in data:
+    if b"m" not in data or b"$comment" not in data:
         return data, False
     is_open = _COMMENT.findall(data)[-1:] == [b""]
     return _COMMENT.sub(lambda match: b"\n" * match[0].count(b"\n"), data), is_open

@@ -8,22 +8,23 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 
 from sk6812_decoder._errors import Sk6812Error
-from sk6812_decoder._units import format_rate
 
-from .._edges import Block, Capture, Channel, Ticks
+from .._edges import Block, Capture, Channel
 from . import _limits
 from ._changes import Readings, reading_blocks
 from ._grid import LONGEST_NS, TimeBase, Times, find_time_base
-from ._lines import read_lines
+from ._lines import Offsets, read_lines
 from ._source import Source
 from ._spool import Spool
 from ._vcd_body import Changes, Identifiers, read_changes
-from ._vcd_header import Header, name_channels, parse_header, split_header
+from ._vcd_header import name_channels, parse_header, split_header
 
+_STEP_BITS = 1 << 15
 _EXACT = "The times are taken to be a simulator's, and exact. If an analyzer sampled them, give --samplerate."
 
 
@@ -34,97 +35,80 @@ def read(source: Source, samplerate: Fraction | None) -> Capture:
     identifiers = Identifiers(list(header.variables))
     opening = next((piece.data for piece in body if piece.data.strip() not in (b"", b"#0")), b"")
 
-    def changes() -> Iterator[Changes]:
-        return read_changes(split_header(read_lines(source, _limits.PIECE_BYTES))[1], identifiers)
+    def written(wanted: Sequence[int]) -> Iterator[Readings]:
+        pieces = read_changes(split_header(read_lines(source, _limits.PIECE_BYTES))[1], identifiers)
+        return _readings(pieces, sorted(wanted), bits, len(header.variables))
 
-    to_ticks: Callable[[Ticks], Ticks] = np.asarray
+    readings: Callable[[Sequence[int]], Iterator[Readings]] = written
     if samplerate or header.is_sampled(b"$dumpvars" in opening):
-        base, to_ticks = _sample_grid(source, header, changes, samplerate)
+        rate = samplerate or header.stated_rate()
+        base, readings = _on_grid(written(range(len(names))), float(header.timescale_ns), rate, source)
     else:
-        base = TimeBase(header.timescale_ns, None, 0, 0.0, 0.0, () if header.names_simulator() else (_EXACT,))
+        notes = () if header.names_simulator() else (_EXACT,)
+        base = TimeBase(header.timescale_ns, None, 0, 0.0, 0.0, notes)
     channels = [Channel(name, at, base.uncertainty, aliases) for at, (name, aliases) in enumerate(names)]
 
     def blocks(wanted: Sequence[int]) -> Iterator[Block]:
-        return reading_blocks(
-            _readings(changes(), sorted(wanted), bits, len(header.variables), to_ticks), wanted
-        )
+        return reading_blocks(readings(wanted), wanted)
 
     return Capture(
         source.name, channels, base.tick_ns, base.sample_rate_hz, blocks, base.origin_ns / 1e9, base.notes
     )
 
 
-def _sample_grid(
-    source: Source, header: Header, changes: Callable[[], Iterator[Changes]], samplerate: Fraction | None
-) -> tuple[TimeBase, Callable[[Ticks], Ticks]]:
-    unit = float(header.timescale_ns)
-    stated = header.stated_rate()
-
-    def in_ns(times: Ticks) -> Times:
-        if len(times) and times[-1] * unit > LONGEST_NS:
-            raise Sk6812Error("its times run to months. Check its $timescale.")
-        return times.astype(np.float64) * unit
-
-    # A stated rate that the start bears out spares a pass over the file; the rest is checked as it is read.
-    if stated and samplerate in (None, stated):
-        period = 10**9 / stated
-        base = TimeBase(period, stated, 1, 0.0, 0.0)
-        allowed = unit if 2 * unit < period else unit / 1000
-
-        def on_grid(times: Ticks) -> Ticks | None:
-            times_ns = in_ns(times)
-            ticks = base.ticks(times_ns)
-            return ticks if (np.abs(ticks * float(period) - times_ns) <= allowed).all() else None
-
-        def checked(times: Ticks) -> Ticks:
-            ticks = on_grid(times[:-1])
-            if ticks is None:
-                raise Sk6812Error(
-                    f"its later times do not fit the {format_rate(stated)} that it states. "
-                    "Give the analyzer's rate with --samplerate."
-                )
-            return np.append(ticks, base.ticks(in_ns(times[-1:])))
-
-        first = next((piece for piece in changes() if piece.now), None)
-        if samplerate is None and (first is None or on_grid(first.times) is not None):
-            return base, checked
-
+def _on_grid(
+    written: Iterator[Readings], unit_ns: float, rate: Fraction | None, source: Source
+) -> tuple[TimeBase, Callable[[Sequence[int]], Iterator[Readings]]]:
+    """The whole file decides the grid, so its readings are kept until that is known."""
+    kept: Spool[Readings] = Spool(source.resources)
     edges: Spool[Times] = Spool(source.resources)
-    start = last = None
-    for piece in changes():
-        if len(piece.times):
-            if last is None:
-                start = last = int(piece.times[0])
-            edges.append(in_ns(piece.times[np.diff(piece.times, prepend=last) > 0]))
-            last = int(piece.times[-1])
-    found = find_time_base(edges, (start or 0) * unit, samplerate or stated, unit)
-    return found, lambda times: found.ticks(in_ns(times))
+    start = None
+    for batch in written:
+        if batch.until * unit_ns > LONGEST_NS:
+            raise Sk6812Error("its times run to months. Check its $timescale.")
+        kept.append(batch)
+        if len(batch.ticks):
+            start = int(batch.ticks[0]) if start is None else start
+            edges.append(batch.ticks[np.diff(batch.ticks, prepend=start) > 0].astype(np.float64) * unit_ns)
+    base = find_time_base(edges, (start or 0) * unit_ns, rate, unit_ns)
+
+    def readings(wanted: Sequence[int]) -> Iterator[Readings]:
+        for positions, times, levels, until, progress in kept:
+            chosen = np.isin(positions, wanted)
+            ticks = base.ticks(np.append(times[chosen], until).astype(np.float64) * unit_ns)
+            yield Readings(positions[chosen], ticks[:-1], levels[chosen], int(ticks[-1]), progress)
+
+    return base, readings
 
 
 def _readings(
-    pieces: Iterator[Changes],
-    wanted: Sequence[int],
-    bits: Sequence[tuple[int, int]],
-    signal_count: int,
-    to_ticks: Callable[[Ticks], Ticks],
+    pieces: Iterator[Changes], wanted: Sequence[int], bits: Sequence[tuple[int, int]], signal_count: int
 ) -> Iterator[Readings]:
-    """One reading for each wanted bit of each change. `to_ticks` gets the changes' times, then the latest."""
-    positions = np.array(wanted, np.int32)
+    """A reading for each wanted bit of each change, in order of time and in the file's own units."""
+    positions = np.array(wanted, np.min_scalar_type(len(bits)))
     signals, shifts = np.array([bits[position] for position in wanted], np.intp).reshape(-1, 2).T
     counts = np.bincount(signals, minlength=signal_count)
     firsts = counts.cumsum() - counts
     for piece in pieces:
-        chosen = np.flatnonzero(counts.take(piece.signals))
-        ticks = to_ticks(np.append(piece.times.take(chosen), piece.now))
-        sizes = counts.take(piece.signals.take(chosen))
-        # A few bytes can change a wide vector, so its bits are drawn out a bounded number at a time.
-        totals = np.append(0, sizes.cumsum())
-        cuts = totals.searchsorted(np.arange(0, totals[-1] + 1, _limits.BLOCK_EDGES))
-        cuts = np.unique(cuts).tolist()
-        for start, stop in zip(cuts, [*cuts[1:], len(chosen)], strict=True):
-            each = np.repeat(np.arange(start, stop), sizes[start:stop])
-            changes = chosen.take(each)
-            slots = firsts.take(piece.signals.take(changes)) - totals.take(each)
-            slots += np.arange(totals[start], totals[stop])
+        sizes = counts.take(piece.signals)
+        chosen = np.flatnonzero(sizes)
+        for changes, nth, until in _each_bit(piece, chosen, sizes.take(chosen)):
+            slots = firsts.take(piece.signals).take(changes) + nth
             levels = piece.levels(changes, shifts.take(slots))
-            yield Readings(positions.take(slots), ticks.take(each), levels, int(ticks[stop]), piece.progress)
+            yield Readings(positions.take(slots), piece.times.take(changes), levels, until, piece.progress)
+
+
+def _each_bit(
+    piece: Changes, chosen: Offsets, sizes: Offsets
+) -> Iterator[tuple[Offsets, Offsets | int, int]]:
+    """Each chosen change once for each of its wanted bits, which of those that is, and the time reached."""
+    if sizes.max(initial=1) == 1:
+        yield chosen, 0, piece.now
+        return
+    # A few bytes can change a wide vector, so its bits are drawn out a bounded number at a time.
+    totals = np.append(0, sizes.cumsum())
+    cuts = np.unique(totals[:-1] // _STEP_BITS, return_index=True)[1].tolist()
+    for start, stop in pairwise([*cuts, len(chosen)]):
+        nth = np.arange(totals[start], totals[stop]) - totals[start:stop].repeat(sizes[start:stop])
+        until = int(piece.times[chosen[stop]]) if stop < len(chosen) else piece.now
+        yield chosen[start:stop].repeat(sizes[start:stop]), nth, until

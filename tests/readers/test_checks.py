@@ -1,0 +1,116 @@
+"""From a file of each format to pixels and a verdict."""
+
+import csv
+import io
+import json
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from capture_files import (
+    LOGIC_FORMATS,
+    analog_sr_members,
+    led_frames,
+    led_pulses,
+    led_volts,
+    led_wave,
+    saleae_analog,
+    scope_text,
+    vcd_text,
+    write,
+    write_zip,
+)
+from sk6812_compliance import check
+
+CAPTURES = Path(__file__).resolve().parents[2] / "captures"
+GOLDENS = {each["file"]: each for each in json.loads((CAPTURES / "expected.json").read_text())["captures"]}
+FRAMES = led_frames()
+#: The datasheet allows a T1H of 450 to 750 ns.
+each_timing = pytest.mark.parametrize(
+    ("t1h", "verdict", "fails"), [(600, "pass", []), (860, "fail", ["t1h"])]
+)
+
+TRACE_FORMATS = {
+    "sr": lambda path, volts, rate: write_zip(path, analog_sr_members(volts, rate)),
+    "saleae": lambda path, volts, rate: write(path, saleae_analog(volts, rate)),
+    "csv": lambda path, volts, rate: write(path, scope_text(volts, rate)),
+}
+
+
+def pixels(cli, path, variant="rgb"):
+    result = cli("decode", path, "--variant", variant, "--format", "csv")
+    return [row["wire"] for row in csv.DictReader(io.StringIO(result.out))]
+
+
+def high_time_fails(report):
+    failed = {finding.rule for finding in report.findings if finding.status == "fail"}
+    return sorted(failed & {"t0h", "t1h"})
+
+
+def in_a_row(frames):
+    return [pixel for frame in frames for pixel in frame]
+
+
+@each_timing
+@pytest.mark.parametrize("form", [*LOGIC_FORMATS, "vcd-simulator"])
+def test_one_waveform_in_every_logic_format(form, t1h, verdict, fails, path, cli):
+    wave = led_wave(FRAMES, t1h=t1h)
+    if form in LOGIC_FORMATS:
+        LOGIC_FORMATS[form](path, wave)
+    else:
+        write(path, vcd_text(wave, "$version GHDL v0 $end", 10**15))
+    report = check(path, "rgb")
+    assert (report.verdict, high_time_fails(report), report.cascade.hops) == (verdict, fails, 1)
+    assert pixels(cli, path) == in_a_row(FRAMES)
+
+
+@each_timing
+@pytest.mark.parametrize("form", TRACE_FORMATS)
+def test_the_same_waveform_as_a_noisy_trace(form, t1h, verdict, fails, path, cli):
+    volts = led_volts(*led_pulses(FRAMES, t1h=t1h), 50e6, edge_ns=30, noise=0.08)
+    report = check(TRACE_FORMATS[form](path, volts, 50_000_000), "rgb")
+    assert (report.verdict, high_time_fails(report)) == (verdict, fails)
+    assert pixels(cli, path) == in_a_row(FRAMES)
+
+
+def test_a_hole_in_a_frame_is_no_fault(wave, path):
+    text = LOGIC_FORMATS["csv-logic-2"](path, wave).read_text().splitlines()
+    text[60:130] = [text[60].split(",")[0] + ",X,X"]  # longer than a gap, shorter than a reset
+    report = check(write(path, "\n".join(text)), "rgb", din="DIN")
+    assert [finding for finding in report.findings if finding.status == "fail"] == []
+
+
+@pytest.mark.skipif(not shutil.which("sigrok-cli"), reason="sigrok-cli is not installed")
+@pytest.mark.parametrize("golden", ["rgbw.sr", "rgb.sr", "rules/t1h.sr"])
+@pytest.mark.parametrize(
+    "output", ["vcd", "csv", "csv:time=true", "csv:time=true:dedup=true:label=channel", "csv:trigger=true"]
+)
+def test_sigroks_own_exports_of_the_goldens(golden, output, path, cli):
+    subprocess.run(["sigrok-cli", "-i", CAPTURES / golden, "-O", output, "-o", path], check=True)
+    variant = GOLDENS[golden]["variant"]
+    exported, original = check(path, variant), check(CAPTURES / golden, variant)
+    assert exported.verdict == GOLDENS[golden]["verdict"]
+    for name, line in original.lines.items():
+        assert exported.lines[name].measurements == line.measurements
+    assert pixels(cli, path, variant) == in_a_row(GOLDENS[golden]["frames"])
+
+
+def test_the_signal_that_an_led_did_not_accept(samples, cli):
+    path = samples / "led" / "spi-din-not-accepted.vcd"
+    assert pixels(cli, path) == ["010101"] * 45
+    findings = [(each.rule, each.status, each.affects_data) for each in check(path, "rgb").findings]
+    assert ("t0h", "fail", True) in findings
+
+
+def test_every_layout_sample_has_no_led_data_or_is_refused_with_a_remedy(samples, cli):
+    refused = {"old.logicdata": "Export Data", "graycode-ramp-no-samplerate.sr": "--samplerate"}
+    paths = [path for path in sorted(samples.glob("*/*")) if path.parent.name != "led"]
+    assert refused.keys() < {path.name for path in paths}
+    for path in paths:
+        result = cli(path, "--variant", "rgb")
+        if path.name in refused:
+            assert (result.code, refused[path.name] in result.err) == (2, True), path
+        else:
+            assert (result.code, "no led data" in result.out.lower()) == (3, True), path
