@@ -100,7 +100,7 @@ def gather_pictures(
         if (bits := reader.feed(step)) is not None:
             image.paint(packer.feed(bits))
 
-    histograms = {}
+    histograms: dict[tuple[str, str], tuple[int, dict[tuple[int, int], int]]] = {}
     for role, line in strip.lines.items():
         for rule, tally in line.timing.tallies.items():
             histograms[role, rule] = line.ruler.uncertainty, dict(tally.histogram or {})

@@ -88,8 +88,9 @@ def long_zeros(case: Case) -> Cause | None:
             and low > high
         )
     else:
+        # The shortest ones can be sampled as zeros, but they keep a one's short low.
         proven = case.fails("t0h") or (
-            len(shapes) == 2 and high > limit + ruler.resolution_ns / 4 and _samples_drift(case)
+            len(shapes) == 2 and limit + ruler.resolution_ns / 4 < high < low and _samples_drift(case)
         )
     if high <= limit or not proven:
         return None
