@@ -18,22 +18,23 @@ if TYPE_CHECKING:
     Mark = tuple[int, int, int, list[Any]]
     Put = Callable[[int, int, int, list[Any]], None]
 
-# PulseView takes a class's colour from its position in this table.
+# PulseView 0.4.2 takes a class's hue from its place here and its row's. In this order red,
+# green and blue have their own colours, marginal is orange and violations are red.
 CLASSES = (
-    ("bit", "Bit"),
     ("bit-timing", "High and low time"),
-    ("red", "Red"),
+    ("frame", "Frame"),
+    ("near-limit", "Not provably inside or outside a limit"),
+    ("tphl", "Delay of the falling edge"),
+    ("bin-pixel", "BIN pixel"),
+    ("dout-pixel", "DOUT pixel"),
     ("green", "Green"),
+    ("reset", "Reset"),
     ("blue", "Blue"),
+    ("bit", "Bit"),
+    ("red", "Red"),
     ("white", "White"),
     ("pixel", "DIN pixel"),
-    ("frame", "Frame"),
-    ("reset", "Reset"),
-    ("dout-pixel", "DOUT pixel"),
-    ("bin-pixel", "BIN pixel"),
     ("tplh", "Delay of the rising edge"),
-    ("tphl", "Delay of the falling edge"),
-    ("near-limit", "Not provably inside or outside a limit"),
     ("violation", "Proven violation"),
 )
 _CLASS = {name: number for number, (name, _) in enumerate(CLASSES)}

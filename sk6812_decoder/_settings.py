@@ -47,9 +47,9 @@ class Settings:
             raise Sk6812Error("hops cannot be negative. Give the number of chips, or 0 to find it.")
 
         tick_ns = Fraction(10**9) / Fraction(samplerate)
-        resolution_ns = _time_ns(options, "resolution") or tick_ns
-        # Putting coarser times on sigrok's grid has rounded them by up to one more sample.
-        uncertainty = ceil(resolution_ns / tick_ns) + (resolution_ns > tick_ns)
+        resolution_ns = _time_ns(options, "resolution")
+        # Putting imported times on sigrok's grid has rounded them by up to one more sample.
+        uncertainty = ceil((resolution_ns or 0) / tick_ns) + 1
         self.ruler = Ruler(profile, tick_ns, uncertainty, uncertainty * tick_ns)
 
         threshold_ns = _time_ns(options, "threshold")

@@ -14,6 +14,10 @@ import sigrokdecode as srd
 from . import _annotations, _settings
 from ._machine import Machine
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any  # noqa: F401
+
 
 class Decoder(srd.Decoder):  # type: ignore[misc]
     api_version = 3
@@ -30,7 +34,8 @@ class Decoder(srd.Decoder):  # type: ignore[misc]
         {"id": "dout", "name": "DOUT", "desc": "Data output, further down the strip"},
         {"id": "bin", "name": "BIN", "desc": "Backup input"},
     )
-    options = _settings.OPTIONS
+    # sigrok gives each instance a dictionary of values in place of this table.
+    options = _settings.OPTIONS  # type: Any
     annotations = _annotations.CLASSES
     annotation_rows = _annotations.ROWS
     binary = (("wire", "Pixel bytes as sent"),)
