@@ -47,10 +47,11 @@ def find_link(
         # A chip turns zeros that are too long into ones.
         same_data = not missing and (agreement >= 0.9 or (whole and kept > 0 and all(ones)))
         lost_few = 0 < missing <= 8 <= size and wanted[:8] == ones[:8]
-        fits.append((telling and (same_data or lost_few), -missing, agreement, kept % width == 0, kept))
+        convincing = telling and (same_data or lost_few)
+        fits.append((whole and not missing, convincing, -missing, agreement, kept % width == 0, kept))
     if not fits:
         return None
     best = max(fits)
     # A pattern that repeats fits in several places, unless the count settles it.
-    alone = whole or sum(fit[0] for fit in fits) == 1
-    return Link(best[-1], width, best[0] and alone)
+    alone = whole or sum(fit[1] for fit in fits) == 1
+    return Link(best[-1], width, best[1] and alone)

@@ -68,6 +68,12 @@ class Split:
     def __hash__(self) -> int:
         return hash(self._key())
 
+    def doubted_up_to(self, other: "Split") -> "Split":
+        """The same reading, but ambiguous wherever `other` is, and wherever the two disagree."""
+        low = min(self.ambiguous_from, other.ambiguous_from) - 1
+        high = max(self.ambiguous_up_to, other.ambiguous_up_to) + 1
+        return Split(self.at, Fraction(low), Fraction(high))
+
     def ambiguous(self, high: "Widths") -> "Widths":
         return (high >= self.ambiguous_from) & (high <= self.ambiguous_up_to)
 

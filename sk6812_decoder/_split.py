@@ -44,6 +44,12 @@ def learn_split(ruler: Ruler, pairs: "Pairs") -> "tuple[Split, bool]":
     `ruler` must carry the profile's own split. An unsettled split holds only while
     later windows agree with it.
     """
+    split, settled = _best_split(ruler, pairs)
+    # Too few samples a bit make groups of their own, so there the groups guide the reading and prove nothing.
+    return split.doubted_up_to(ruler.split) if ruler.coarse else split, settled
+
+
+def _best_split(ruler: Ruler, pairs: "Pairs") -> "tuple[Split, bool]":
     default = ruler.split
     groups = _find_groups(ruler, [pair for pair in pairs if 0 < pair[0] <= ruler.stuck_above])
     if not groups:

@@ -1,12 +1,8 @@
 """What must hold for any profile, sample rate and phase. Each example is built from one seed."""
 
-import os
-import random
 from fractions import Fraction
 
-from hypothesis import given, settings
-from hypothesis import strategies as st
-
+from legal import any_rate, legal_lines, seeded
 from signals import (
     TYPICAL,
     bits_of,
@@ -23,73 +19,8 @@ from signals import (
 from sk6812_compliance._options import built_in
 from sk6812_decoder._profile_file import BUILT_IN
 
-RATES = (4e6, 5e6, 6e6, 8e6, 10e6, 12e6, 16e6, 20e6, 24e6, 25e6, 50e6, 100e6, 200e6, 500e6)
 
-
-def seeded(examples):
-    scale = int(os.environ.get("SK6812CHECK_EXAMPLES", 1))
-    return lambda test: settings(max_examples=examples * scale)(
-        given(st.integers(0, 2**32).map(random.Random))(test)
-    )
-
-
-def any_rate(rng, lowest=4e6):
-    return rng.choice(
-        [
-            rng.choice([rate for rate in RATES if rate >= lowest]),
-            int(lowest * (500e6 / lowest) ** rng.random()),
-        ]
-    )
-
-
-def legal_pulse(rng, profile, bit, slow):
-    high, low = (profile.t1h, profile.t1l) if bit else (profile.t0h, profile.t0l)
-    longest_low = low.longest - low.exclusive if slow else min(low.longest, 2200)
-    while True:
-        times = [
-            rng.choice([int(least), int(most), *(rng.randint(int(least), int(most)) for _ in range(3))])
-            for least, most in ((high.shortest, high.longest), (low.shortest, longest_low))
-        ]
-        if profile.period.shortest <= sum(times) <= (profile.period.max_ns or 10**9):
-            return times
-
-
-def legal_frames(rng, variant):
-    """Data of several kinds, with one timing for all bits or a new one for each."""
-    profile, slow = built_in(variant), rng.random() < 0.1
-    data = random_data(rng, variant, rng.randint(1, 6), rng.randint(1, 3))
-    fill = rng.choice([None, None, None, b"\0", b"\xff"])
-    data = [fill * len(each) if fill else each for each in data]
-    if rng.random() < 0.5:
-        timing = legal_pulse(rng, profile, 0, slow) + legal_pulse(rng, profile, 1, slow)
-        return data, [pulses(bits_of(each), timing) for each in data]
-    return data, [[legal_pulse(rng, profile, bit, slow) for bit in bits_of(each)] for each in data]
-
-
-def legal_reset(rng, variant):
-    return int(built_in(variant).reset.shortest) + rng.choice((0, rng.randrange(100), rng.randrange(300_000)))
-
-
-def legal_lines(rng, variant):
-    profile = built_in(variant)
-    _, frames = legal_frames(rng, variant)
-    placed, width = lay_out(frames, legal_reset(rng, variant)), profile.bits_per_pixel
-    lines = {"DIN": placed}
-    leds = len(frames[0]) // width
-    if leds > 1 and rng.random() < 0.6:
-        hops = rng.randint(1, leds - 1)
-        delay = rng.choice((1, rng.random())) * hops * int(profile.delay.longest)
-        lines["DOUT"] = forward(placed, hops * width, delay)
-        if profile.backup and rng.random() < 0.5:
-            lines = {
-                "BIN": placed,
-                "DIN": forward(placed, width, 100),
-                "DOUT": forward(placed, 2 * width, 200),
-            }
-    return lines
-
-
-@seeded(300)
+@seeded(300, also=(4751, 4915, 156246))
 def test_a_legal_waveform_never_fails_and_has_no_cause(rng):
     variant = rng.choice(BUILT_IN)
     capture = sample(

@@ -65,21 +65,25 @@ def _match_frames(up: Stretch, down: Stretch, width: int) -> Iterator[Match]:
         kept = kept[(delay >= -slack) & (delay <= np.maximum(kept // 24, 1) * hop_ticks)]
         first = down.firsts[other]
         # A pause that is short of a reset upstream can part the downstream bits differently.
-        ones = down.high[first : first + down.lengths[other]] >= down.split.one_from
+        received = down.high[first : first + down.lengths[other]]
+        ones, unsure = received >= down.split.one_from, down.split.ambiguous(received)
         whole = bool(up.whole[burst] and down.whole[other])
         fits = []
         for count in kept[-64:].tolist():
-            wanted = up.high[sent][count:] >= up.split.one_from
-            size = min(len(wanted), len(ones))
-            agreement = float(np.mean(wanted[:size] == ones[:size]))
+            highs = up.high[sent][count:]
+            wanted, size = highs >= up.split.one_from, min(len(highs), len(ones))
+            equal = wanted[:size] == ones[:size]
             missing = abs(len(wanted) - len(ones)) if whole else 0
+            if whole and not missing:
+                equal |= unsure | up.split.ambiguous(highs)
+            agreement = float(np.mean(equal))
             # Without both ends to count between, equal data mean something only if they vary.
             telling = whole or (size >= 24 and 0 < ones[:size].sum() < size)
             # A chip turns zeros that are too long into ones.
             same_data = agreement >= 0.9 or (whole and not missing and bool(ones.all()) and count > 0)
-            lost_few = 0 < missing <= 8 and bool((wanted[:8] == ones[:8]).all()) if size >= 8 else False
+            lost_few = 0 < missing <= 8 <= size and bool(equal[:8].all())
             convincing = telling and ((same_data and not missing) or lost_few)
-            fits.append((convincing, -missing, agreement, count % width == 0, count))
+            fits.append((whole and not missing, convincing, -missing, agreement, count % width == 0, count))
         if fits:
-            convincing, *_, count = max(fits)
+            _, convincing, *_, count = max(fits)
             yield Match(count, convincing)
