@@ -13,6 +13,7 @@ from ._split import WINDOW, learn_split
 PROOF_PULSES = 128
 #: In a frame without a pause, no more than this many pulses are held back.
 MAX_HELD = 4096
+_EARLY_PULSES, _GROUP_PULSES = 1024, 8
 _MAX_SHAPES = 2000
 _ALIKE_NS = 20
 
@@ -115,4 +116,6 @@ class Learner:
                 ruler.with_split(split), self._line.display, ruler if tentative else None, sure
             )
         self.finished = settled and self._count >= WINDOW
-        return sure and not tentative
+        # So early, a few highs between the groups may be the start of one of them.
+        between = sum(count for high, _, count in pairs if split.ambiguous(high))
+        return sure and not tentative and not (0 < between < _GROUP_PULSES and self._count < _EARLY_PULSES)

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     class Samples(Protocol):
         """What the machine needs of sigrok's decoder class."""
 
-        samplenum: int
+        @property
+        def samplenum(self) -> int: ...
 
         def wait(self, conditions: "list[dict[Any, Any]]") -> "tuple[int, ...]": ...
 
