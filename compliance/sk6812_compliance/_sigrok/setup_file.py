@@ -11,9 +11,11 @@ from sk6812_decoder._settings import LINES
 
 from .install import NAME
 
-#: The time that one pixel of the screen stands for when the view opens on a marker, in bit periods.
+#: The time that one pixel of the screen stands for when the view opens, in bit periods.
 _BITS_PER_PIXEL = 1 / 130
-_PIXELS_BEFORE_MARKER = 600
+_PIXELS_BEFORE_FOCUS = 600
+#: In pixels. At 0, the ruler hides half of the first trace.
+_SCROLLED_TO_TOP = -50
 _SAME_AS_FIRST_SAMPLE = 2
 
 
@@ -29,20 +31,27 @@ class Marker(NamedTuple):
     text: str
 
 
-def setup_text(decoders: Sequence[Attachment], markers: Sequence[Marker], bit_s: float) -> str:
-    """The view opens on the first marker, a few bits wide, or else on the whole capture."""
+def setup_text(
+    decoders: Sequence[Attachment], markers: Sequence[Marker], focus_s: float | None, bit_s: float
+) -> str:
+    """The view opens on `focus_s`, a few bits wide, or else on the whole capture."""
+    views = int(focus_s is not None)
     sections: dict[str, dict[str, str | int | bytes]] = {
-        "General": {"decode_signals": len(decoders), "meta_objs": len(markers), "views": int(bool(markers))}
+        "General": {"decode_signals": len(decoders), "meta_objs": len(markers), "views": views}
     }
     for number, decoder in enumerate(decoders):
         sections[f"decode_signal{number}"] = _decoder_keys(decoder)
     for number, (time_s, text) in enumerate(markers):
         keys = {"type": "time_marker", "assoc_view": "0", "time": _timestamp(time_s), "text": text}
         sections[f"meta_obj{number}"] = dict(keys)
-    if markers:
+    if focus_s is not None:
         scale = bit_s * _BITS_PER_PIXEL
-        offset = _timestamp(markers[0].time_s - _PIXELS_BEFORE_MARKER * scale)
-        sections["view0"] = {"scale": repr(scale), "offset": offset, "segment_display_mode": 1}
+        sections["view0"] = {
+            "scale": repr(scale),
+            "offset": _timestamp(focus_s - _PIXELS_BEFORE_FOCUS * scale),
+            "v_offset": _SCROLLED_TO_TOP,
+            "segment_display_mode": 1,
+        }
     return "\n".join(
         f"[{name}]\n" + "".join(f"{key}={_value(value)}\n" for key, value in keys.items())
         for name, keys in sections.items()

@@ -51,7 +51,10 @@ def prepare_view(
     decoders = [_attachment(strip, session, variant, options) for strip in strips]
     bit_s = float(1 / (strips[0] if strips else survey).profile.bit_rate_hz)
     view = View(session.path, folder / "setup.pvs", folder / "decoders", [*notes, *session.notes])
-    view.setup.write_text(setup_text(decoders, _markers(capture, reports), bit_s), "ascii")
+    markers = _markers(capture, reports)
+    first_bits = [tick for strip in strips for tick in strip.lines["din"].opening.sample.rise[:1].tolist()]
+    places = [marker.time_s for marker in markers] + [float(t * capture.tick_ns / 10**9) for t in first_bits]
+    view.setup.write_text(setup_text(decoders, markers, next(iter(places), None), bit_s), "ascii")
     install(view.decoders)
     return view
 
