@@ -42,7 +42,9 @@ def sigrok(tmp_path_factory):
 
     def run(*args, decoders=decoders):
         environment = os.environ | {"SIGROKDECODE_DIR": str(decoders), "LC_ALL": "C.UTF-8"}
-        return subprocess.run(["sigrok-cli", *map(str, args)], env=environment, capture_output=True, timeout=300)
+        return subprocess.run(
+            ["sigrok-cli", *map(str, args)], env=environment, capture_output=True, timeout=300
+        )
 
     return run
 

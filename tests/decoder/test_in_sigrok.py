@@ -69,7 +69,12 @@ def texts(sigrok, row, name="rules/t1h.sr", options=""):
 def test_the_rows_say_what_the_recipe_sent(sigrok):
     assert "".join(texts(sigrok, "bits")[:32]) == f"{0x2AFF0010:032b}"
     assert texts(sigrok, "timing")[0] == "High 300 ns, low 900 ns"
-    assert texts(sigrok, "colours")[:4] == ["Green: 42 (0x2a)", "Red: 255 (0xff)", "Blue: 0 (0x00)", "White: 16 (0x10)"]
+    assert texts(sigrok, "colours")[:4] == [
+        "Green: 42 (0x2a)",
+        "Red: 255 (0xff)",
+        "Blue: 0 (0x00)",
+        "White: 16 (0x10)",
+    ]
     assert texts(sigrok, "pixels")[:2] == ["Pixel 0: #ff2a0010", "Pixel 1: #12c4800f"]
     assert texts(sigrok, "frames")[0] == "Frame 0: 5 pixels"
     assert texts(sigrok, "frames")[1].startswith("Reset: 100")
@@ -110,7 +115,9 @@ def test_it_is_valid_python_3_4_with_the_standard_library_alone(path):
     """sigrok's Windows builds embed that. It parses what stands under TYPE_CHECKING, but does not run it."""
     tree = ast.parse(path.read_text("utf-8"), feature_version=(3, 4))
     assert not any(isinstance(node, ast.JoinedStr) for node in ast.walk(tree))
-    tree.body = [n for n in tree.body if not (isinstance(n, ast.If) and ast.unparse(n.test) == "TYPE_CHECKING")]
+    tree.body = [
+        n for n in tree.body if not (isinstance(n, ast.If) and ast.unparse(n.test) == "TYPE_CHECKING")
+    ]
     config = vermin.Config()
     config.set_eval_annotations(True)
     assert max(filter(None, vermin.detect(ast.unparse(tree), config))) <= (3, 4)

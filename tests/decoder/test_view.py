@@ -50,7 +50,17 @@ def shown_by_pulseview(tmp_path):
 
     def view(wanted, *args):
         """Waits until all of `wanted` is shown. PulseView may start a decoder several times."""
-        command = ["xvfb-run", "-a", sys.executable, "-m", "sk6812check", "view", "--pulseview", wrapper, *args]
+        command = [
+            "xvfb-run",
+            "-a",
+            sys.executable,
+            "-m",
+            "sk6812check",
+            "view",
+            "--pulseview",
+            wrapper,
+            *args,
+        ]
         private = dict.fromkeys(("HOME", "TMPDIR", "XDG_CONFIG_HOME", "XDG_RUNTIME_DIR"), str(tmp_path))
         with subprocess.Popen(command, env=os.environ | private, start_new_session=True) as process:
             try:

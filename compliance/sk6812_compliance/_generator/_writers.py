@@ -29,7 +29,7 @@ def write_capture(capture: Capture, path: PathLike, inputs: Iterable[PathLike] =
         writer(capture, file)
 
 
-def _changes(capture: Capture) -> Iterator[tuple[Ticks, NDArray[np.uint8], NDArray[np.uint8], int]]:
+def changes_in_order(capture: Capture) -> Iterator[tuple[Ticks, NDArray[np.uint8], NDArray[np.uint8], int]]:
     """Per block: the changes of all channels in time order, their channels and levels, and its end."""
     level = dict.fromkeys(range(len(capture.channels)), 0)
     for block in capture.blocks(list(level)):
@@ -82,7 +82,7 @@ def _write_session(capture: Capture, file: BinaryIO) -> None:
 def _members(capture: Capture) -> Iterator[bytes]:
     """A byte per sample, cut into members of equal size."""
     member, now, state = bytearray(), 0, np.uint8(0)
-    for ticks, channels, levels, end in _changes(capture):
+    for ticks, channels, levels, end in changes_in_order(capture):
         # Each change flips its channel's bit, but for the first level of a channel that starts low.
         flips = np.where((ticks == 0) & (levels == 0), 0, 1 << channels).astype(np.uint8)
         states = np.bitwise_xor.accumulate(np.concatenate([[state], flips]))
@@ -118,7 +118,7 @@ def _write_vcd(capture: Capture, file: BinaryIO) -> None:
     file.write("".join(line + "\n" for line in header).encode())
     per_tick = capture.tick_ns * 1000 / scale_ps
     last = 0
-    for ticks, channels, levels, end in _changes(capture):
+    for ticks, channels, levels, end in changes_in_order(capture):
         if len(ticks):
             file.write(_vcd_lines(nearest(ticks, per_tick), channels, levels))
         last = end
