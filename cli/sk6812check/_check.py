@@ -2,74 +2,55 @@
 
 import json
 import os
-from typing import Annotated
+from collections.abc import Sequence
+from typing import Unpack
 
-from typer import Argument, Option
+import click
 
 from sk6812_compliance._batch import check_files, expand_folders
-from sk6812_compliance._options import make_options
+from sk6812_compliance._options import CheckKeywords, make_options
 from sk6812_compliance._outcome import BAD_INPUT, exit_code, overall, parse_fail_on
 from sk6812_compliance._output import atomic_output, refuse_bad_output
 from sk6812_decoder._errors import Sk6812Error
 
-from . import _options as shared
 from ._main import print_error
+from ._options import capture_options, choose
 from ._progress import progress_bar
 
 
+@click.command()
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@capture_options
+@click.option("--vdd", metavar="VOLTS", help="The LEDs' supply. Checks an analog trace's levels.")
+@click.option("--expect", metavar="PATH", help="Compare the pixels with a CSV or JSON file from decode.")
+@click.option(
+    "--fail-on",
+    default="violation",
+    metavar="LEVEL",
+    help="What exits 1: marginal, violation (the default), or only corruption of the data.",
+)
+@click.option(
+    "--format", default="text", metavar="text|json", help="JSON has one object a line for each result."
+)
+@click.option("--junit", metavar="PATH", help="Also write JUnit XML.")
+@click.option("--html", metavar="PATH", help="Also write a report with plots, as one file.")
 def command(
-    files: Annotated[
-        list[str], Argument(metavar="FILE...", help="Captures, folders of them, or - for standard input.")
-    ],
-    variant: shared.Variant = None,
-    din: shared.Din = None,
-    dout: shared.Dout = None,
-    bin: shared.Bin = None,
-    hops: shared.Hops = None,
-    leds: shared.Leds = None,
-    order: shared.Order = None,
-    invert: shared.Invert = False,
-    threshold: shared.Threshold = None,
-    samplerate: shared.Samplerate = None,
-    vdd: Annotated[
-        str | None, Option(metavar="VOLTS", help="The LEDs' supply. Checks an analog trace's levels.")
-    ] = None,
-    expect: Annotated[
-        str | None, Option(metavar="PATH", help="Compare the pixels with a CSV or JSON file from decode.")
-    ] = None,
-    fail_on: Annotated[
-        str,
-        Option(metavar="LEVEL", help="What exits 1: marginal, violation, or only corruption of the data."),
-    ] = "violation",
-    format: Annotated[
-        str, Option(metavar="text|json", help="JSON has one object a line for each result.")
-    ] = "text",
-    junit: Annotated[str | None, Option(metavar="PATH", help="Also write JUnit XML.")] = None,
-    html: Annotated[
-        str | None, Option(metavar="PATH", help="Also write a report with plots, as one file.")
-    ] = None,
+    files: Sequence[str],
+    variant: str | None,
+    fail_on: str,
+    format: str,
+    junit: str | None,
+    html: str | None,
+    **keywords: Unpack[CheckKeywords],
 ) -> int:
-    """Check captures against a datasheet.
+    """Check captures against a datasheet. A FILE is a capture, a folder of them, or - for standard input.
 
     Exit codes: 0 pass or marginal, 1 fail, 2 bad usage or unreadable input, 3 inconclusive.
     """
-    options = make_options(
-        variant,
-        din=din,
-        dout=dout,
-        bin=bin,
-        hops=hops,
-        leds=leds,
-        order=order,
-        invert=invert,
-        threshold=threshold,
-        samplerate=samplerate,
-        vdd=vdd,
-        expect=expect,
-    )
-    level, as_json = parse_fail_on(fail_on), shared.choose("--format", format, ("text", "json")) == "json"
+    options = make_options(variant, **keywords)
+    level, as_json = parse_fail_on(fail_on), choose("--format", format, ("text", "json")) == "json"
     paths = expand_folders(files)
-    inputs = [*paths, *filter(None, (variant, expect))]
+    inputs = [path for path in (*paths, variant, options.expect) if path]
     for output in (junit, html):
         if output is not None:
             refuse_bad_output(output, inputs)

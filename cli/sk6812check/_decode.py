@@ -2,58 +2,38 @@
 
 import os
 import sys
-from typing import Annotated
+from typing import Unpack
 
-from typer import Argument, Option
+import click
 
 from sk6812_compliance._decoding import open_decoding
-from sk6812_compliance._options import make_options
+from sk6812_compliance._options import CaptureKeywords, make_options
 from sk6812_compliance._outcome import INCONCLUSIVE, OK
 from sk6812_compliance._output import atomic_output, refuse_bad_output
 from sk6812_compliance._render.pixel_dump import FORMATS
 
-from . import _options as shared
 from ._main import print_error
+from ._options import capture_options, choose
 from ._progress import progress_bar
 
 
+@click.command()
+@click.argument("file")
+@click.option("--format", metavar="text|csv|json", help="Default: by the output's extension, or else text.")
+@click.option("--output", "-o", metavar="PATH", help="Write to this file.")
+@capture_options
 def command(
-    file: Annotated[str, Argument(metavar="FILE", help="A capture, or - for standard input.")],
-    variant: shared.Variant = None,
-    format: Annotated[
-        str | None, Option(metavar="text|csv|json", help="Default: by the output's extension, or else text.")
-    ] = None,
-    output: Annotated[
-        str | None, Option("--output", "-o", metavar="PATH", help="Write to this file.")
-    ] = None,
-    din: shared.Din = None,
-    dout: shared.Dout = None,
-    bin: shared.Bin = None,
-    hops: shared.Hops = None,
-    leds: shared.Leds = None,
-    order: shared.Order = None,
-    invert: shared.Invert = False,
-    threshold: shared.Threshold = None,
-    samplerate: shared.Samplerate = None,
+    file: str,
+    format: str | None,
+    output: str | None,
+    variant: str | None,
+    **keywords: Unpack[CaptureKeywords],
 ) -> int:
-    """Print or save the pixels on DIN, whatever their timing."""
-    options = make_options(
-        variant,
-        din=din,
-        dout=dout,
-        bin=bin,
-        hops=hops,
-        leds=leds,
-        order=order,
-        invert=invert,
-        threshold=threshold,
-        samplerate=samplerate,
-    )
+    """Print or save the pixels on DIN, whatever their timing. FILE is a capture, or - for standard input."""
+    options = make_options(variant, **keywords)
     output = None if output == "-" else output
     extension = os.path.splitext(output or "")[1][1:].lower()
-    render = FORMATS[
-        shared.choose("--format", format or (extension if extension in FORMATS else "text"), FORMATS)
-    ]
+    render = FORMATS[choose("--format", format or (extension if extension in FORMATS else "text"), FORMATS)]
     inputs = [file, variant or file]
     if output is not None:
         refuse_bad_output(output, inputs)

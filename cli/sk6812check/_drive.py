@@ -4,43 +4,47 @@ import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Annotated
+from typing import Any
 
-from typer import Option
+import click
 
 from sk6812_compliance._backends._drive import BACKENDS, drive
 from sk6812_compliance._backends._interface import DEFAULT_VOLTS, Settings, parse_volts
 from sk6812_compliance._backends._plan import Plan
-from sk6812_compliance._generator._request import Request
 from sk6812_decoder._text import plain
 from sk6812_decoder._units import format_rate, format_time, parse_rate_hz
 
-from ._waveform_options import Text, parsed, with_waveform_options
+from ._options import parsed
+from ._waveform_options import make_request, waveform_options
 
 
-@with_waveform_options
+@click.command()
+@click.option("--backend", required=True, metavar="|".join(BACKENDS), help="The kind of hardware.")
+@click.option("--device", metavar="WHERE", help="A VISA address, sigrok driver, spidev path or serial port.")
+@click.option(
+    "--channel", type=click.IntRange(1, 2), metavar="N", help="rigol, sigrok: the output. Default 1."
+)
+@click.option("--volts", metavar="V", help=f"rigol, sigrok: the high level. Default {DEFAULT_VOLTS}.")
+@click.option("--high-z", is_flag=True, help="sigrok: confirm that a Rigol's load is set to HighZ.")
+@click.option("--pin", type=int, metavar="N", help="pico: the GPIO. Default 0.")
+@click.option("--clock", metavar="RATE", help="Which of the device's clocks to use.")
+@click.option("--loop", is_flag=True, help="Repeat until Ctrl-C.")
+@click.option("--dry-run", is_flag=True, help="Show what would be sent; use no device.")
+@waveform_options
 def command(
-    request: Request,
-    *,
-    backend: Annotated[str, Option(metavar="|".join(BACKENDS), help="The kind of hardware.")],
-    device: Annotated[
-        Text, Option(metavar="WHERE", help="A VISA address, sigrok driver, spidev path or serial port.")
-    ] = None,
-    channel: Annotated[
-        int | None, Option(min=1, max=2, metavar="N", help="rigol, sigrok: the output. Default 1.")
-    ] = None,
-    volts: Annotated[
-        Text, Option(metavar="V", help=f"rigol, sigrok: the high level. Default {DEFAULT_VOLTS}.")
-    ] = None,
-    high_z: Annotated[
-        bool, Option("--high-z", help="sigrok: confirm that a Rigol's load is set to HighZ.")
-    ] = False,
-    pin: Annotated[int | None, Option(metavar="N", help="pico: the GPIO. Default 0.")] = None,
-    clock: Annotated[Text, Option(metavar="RATE", help="Which of the device's clocks to use.")] = None,
-    loop: Annotated[bool, Option("--loop", help="Repeat until Ctrl-C.")] = False,
-    dry_run: Annotated[bool, Option("--dry-run", help="Show what would be sent; use no device.")] = False,
+    backend: str,
+    device: str | None,
+    channel: int | None,
+    volts: str | None,
+    high_z: bool,
+    pin: int | None,
+    clock: str | None,
+    loop: bool,
+    dry_run: bool,
+    **waveform: Any,
 ) -> None:
     """Send a reference signal through hardware."""
+    request = make_request(**waveform)
     settings = Settings(
         device=device,
         clock=None if clock is None else parsed("--clock", parse_rate_hz, clock),

@@ -1,28 +1,29 @@
 """`sk6812check generate`."""
 
 from dataclasses import replace
-from typing import Annotated
+from typing import Any
 
-from typer import Option
+import click
 
-from sk6812_compliance._generator._request import Request, build
+from sk6812_compliance._generator._request import build
 from sk6812_compliance._generator._sampling import sample
 from sk6812_compliance._generator._writers import write_capture
 from sk6812_decoder._units import parse_rate_hz
 
-from ._waveform_options import parsed, with_waveform_options
+from ._options import parsed
+from ._waveform_options import make_request, waveform_options
 
 
-@with_waveform_options
-def command(
-    request: Request,
-    *,
-    output: Annotated[str, Option("--output", "-o", metavar="PATH", help="A .sr or .vcd file to write.")],
-    samplerate: Annotated[str, Option(metavar="RATE", help="The file's sample rate.")] = "100M",
-    with_dout: Annotated[bool, Option("--with-dout", help="Add the first chip's DOUT.")] = False,
-    with_bin: Annotated[bool, Option("--with-bin", help="Add its backup input, BIN.")] = False,
-) -> None:
+@click.command()
+@click.option("--output", "-o", required=True, metavar="PATH", help="A .sr or .vcd file to write.")
+@click.option(
+    "--samplerate", default="100M", show_default=True, metavar="RATE", help="The file's sample rate."
+)
+@click.option("--with-dout", is_flag=True, help="Add the first chip's DOUT.")
+@click.option("--with-bin", is_flag=True, help="Add its backup input, BIN.")
+@waveform_options
+def command(output: str, samplerate: str, with_dout: bool, with_bin: bool, **waveform: Any) -> None:
     """Write a known-good or known-bad capture."""
-    waveform = build(replace(request, with_dout=with_dout, with_bin=with_bin))
-    capture = sample(waveform, parsed("--samplerate", parse_rate_hz, samplerate))
+    request = replace(make_request(**waveform), with_dout=with_dout, with_bin=with_bin)
+    capture = sample(build(request), parsed("--samplerate", parse_rate_hz, samplerate))
     write_capture(capture, output, request.inputs)

@@ -1,21 +1,19 @@
 """sk6812check install-decoder"""
 
 from pathlib import Path
-from typing import Annotated
 
-from typer import Option
+import click
 
 from sk6812_compliance._sigrok import install
 from sk6812_decoder._text import plain
 
 
-def command(
-    directory: Annotated[
-        Path | None,
-        Option("--dir", metavar="PATH", help="A directory of sigrok decoders. Default: your own."),
-    ] = None,
-    uninstall: Annotated[bool, Option("--uninstall", help="Remove the decoder instead.")] = False,
-) -> None:
+@click.command()
+@click.option(
+    "--dir", "directory", type=Path, metavar="PATH", help="A directory of sigrok decoders. Default: your own."
+)
+@click.option("--uninstall", is_flag=True, help="Remove the decoder instead.")
+def command(directory: Path | None, uninstall: bool) -> None:
     """Install the decoder for PulseView and sigrok-cli, or upgrade it."""
     chosen = directory or install.user_directory()
     if not uninstall:

@@ -6,7 +6,7 @@ import importlib
 import os
 import sys
 
-#: Name: (module, summary). A module has one typer function, `command`, and is imported only when it runs.
+#: Name: (module, summary). A module has one click command, `command`, and is imported only when it runs.
 COMMANDS = {
     "check": ("_check", "Check captures against a datasheet (the default)"),
     "decode": ("_decode", "Print or save the pixels in a capture"),
@@ -38,7 +38,7 @@ def main() -> None:
 
 def run(args: list[str]) -> int:
     """Run one command line and return its exit code."""
-    import typer
+    import click
 
     from sk6812_decoder._errors import Sk6812Error
 
@@ -51,20 +51,17 @@ def run(args: list[str]) -> int:
         print(_overview(), file=sys.stdout if args else sys.stderr)
         return 0 if args else BAD_INPUT
     name, args = (args[0], args[1:]) if args[0] in COMMANDS else ("check", args)
-    app = typer.Typer(add_completion=False, rich_markup_mode=None)
-    app.command(context_settings={"help_option_names": ["-h", "--help"]})(
-        importlib.import_module(f".{COMMANDS[name][0]}", __package__).command
-    )
+    command = importlib.import_module(f".{COMMANDS[name][0]}", __package__).command
     try:
-        return typer.main.get_command(app).main(args, f"sk6812check {name}", standalone_mode=False) or 0
+        code = command.main(
+            args, f"sk6812check {name}", standalone_mode=False, help_option_names=["-h", "--help"]
+        )
+        return int(code or 0)
     except Sk6812Error as error:
         print_error(str(error))
-    except (KeyboardInterrupt, typer.Abort):
+    except (KeyboardInterrupt, click.Abort):
         return 130
-    except Exception as error:
-        # typer does not export the class of its usage errors.
-        if not hasattr(error, "format_message"):
-            raise
+    except click.ClickException as error:
         print_error(f"{error.format_message()} See 'sk6812check {name} --help'.")
     return BAD_INPUT
 

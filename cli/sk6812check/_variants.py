@@ -2,9 +2,8 @@
 
 import textwrap
 from collections.abc import Iterator
-from typing import Annotated
 
-from typer import Argument
+import click
 
 from sk6812_decoder._profile import Limit, Profile
 from sk6812_decoder._profile_file import BUILT_IN, load_profile
@@ -15,9 +14,9 @@ _LABELS = {"period": "Period", "reset": "Reset", "delay": "Delay"}
 _ROW = "{:<13}{:<7}{:<10}{:<11}{:<8}{}"
 
 
-def command(
-    name: Annotated[str | None, Argument(metavar="[NAME|PATH]", help="Show this profile in full.")] = None,
-) -> None:
+@click.command()
+@click.argument("name", metavar="[NAME|PATH]", required=False)
+def command(name: str | None) -> None:
     """List the built-in profiles, or show one with the source of each limit."""
     print("\n".join(_listing() if name is None else _details(load_profile(name))))
 

@@ -15,7 +15,6 @@ from sk6812_compliance._options import built_in
 from sk6812_decoder._profile_file import BUILT_IN
 from sk6812_decoder._settings import OPTIONS, Settings
 
-
 #: The checker learns these faults' zeros and ones before it judges. The decoder learns as it goes, and proves less.
 MOVE_THE_SPLIT = {"inverted", "wrong-clock", "long-zeros", "ambiguous-bit"}
 
