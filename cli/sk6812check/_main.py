@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
 import os
 import sys
+from collections.abc import Callable
 
 #: Name: (module, summary). A module has one click command, `command`, and is imported only when it runs.
 COMMANDS = {
@@ -23,11 +25,14 @@ BAD_INPUT = 2
 def main() -> None:
     # Nothing here uses BLAS, and starting its threads slows numpy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Once glibc has freed a block this large it keeps smaller ones, instead of mapping each array afresh.
+    bytes(30 << 20)
+    gc.disable()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     try:
-        code = run(sys.argv[1:])
+        code = run(sys.argv[1:], _collect_garbage_from_now_on)
         sys.stdout.flush()
     except BrokenPipeError:
         # The reader, such as head, has had enough. Keep Python's own last flush quiet too.
@@ -36,7 +41,13 @@ def main() -> None:
     sys.exit(code)
 
 
-def run(args: list[str]) -> int:
+def _collect_garbage_from_now_on() -> None:
+    """Modules hold none, and searching them for it, as they load and at exit, takes a tenth of a short check."""
+    gc.freeze()
+    gc.enable()
+
+
+def run(args: list[str], imported: Callable[[], None] = lambda: None) -> int:
     """Run one command line and return its exit code."""
     import click
 
@@ -52,6 +63,7 @@ def run(args: list[str]) -> int:
         return 0 if args else BAD_INPUT
     name, args = (args[0], args[1:]) if args[0] in COMMANDS else ("check", args)
     command = importlib.import_module(f".{COMMANDS[name][0]}", __package__).command
+    imported()
     try:
         code = command.main(
             args, f"sk6812check {name}", standalone_mode=False, help_option_names=["-h", "--help"]

@@ -39,6 +39,8 @@ class Bits:
     pulses: Pulses
     #: Entries followed by a pause, by the end of their frame, or by the end of the data.
     pauses: Ticks
+    #: Entries whose high is too long for any bit.
+    stuck: Ticks
     #: Entries that open a frame.
     starts: Ticks
     #: The frame of entry 0.
@@ -115,7 +117,8 @@ class Framer:
         ended = self._end_frames(pulses, starts, origins, lead_bits is not None, parked)
         if pulses.last:
             pauses = np.append(pauses, count)
-        return Bits(pulses, pauses, starts, frame, origins, lead_bits is not None, ended, parked)
+        stuck = np.flatnonzero(pulses.high > ruler.stuck_above)
+        return Bits(pulses, pauses, stuck, starts, frame, origins, lead_bits is not None, ended, parked)
 
     def _end_frames(
         self, pulses: Pulses, starts: Ticks, origins: Ticks, cut_start: bool, parked: bool

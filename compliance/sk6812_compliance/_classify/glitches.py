@@ -60,13 +60,16 @@ class GlitchFilter:
             ticks = np.concatenate(([burst.last], ticks))
         if self._up_to < 1 or not len(ticks):
             return ticks, Glitches()
-        widths = ticks[1:] - ticks[:-1]
+        # A narrow type is faster. A width that overflows it can only look shorter, which costs a closer look.
+        narrow = ticks.astype(np.min_scalar_type(min(self._up_to << 10, NEVER)))
+        looks_clean = len(ticks) == 1 or (narrow[1:] - narrow[:-1]).min() > self._up_to
         still_open = end - int(ticks[-1]) <= self._up_to
-        if (burst is None or burst.edges == 1) and widths.min(initial=NEVER) > self._up_to:
+        if (burst is None or burst.edges == 1) and looks_clean:
             if still_open:
                 self._open = _Burst(int(ticks[-1]), int(ticks[-1]), 1, NEVER)
             return ticks[: len(ticks) - still_open], Glitches()
 
+        widths = np.diff(ticks)
         heads = np.flatnonzero(np.concatenate(([True], widths > self._up_to)))
         edges = np.diff(heads, append=len(ticks))
         first, last = ticks[heads], ticks[heads + edges - 1]

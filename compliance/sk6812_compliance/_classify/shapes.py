@@ -13,6 +13,8 @@ import numpy as np
 
 from .._edges import Ticks
 
+_FEW = 16
+
 
 class Rows(NamedTuple):
     """Distinct values and their counts. `of_entries()` gives each original entry's row."""
@@ -24,13 +26,19 @@ class Rows(NamedTuple):
 
 def distinct(values: Ticks) -> Rows:
     """Where the values are too spread out to count, as with jitter in fine ticks, each is its own row."""
-    lowest = min(int(values.min()), 0)
-    if int(values.max()) - lowest > 4 * len(values) + 4096:
+    lowest, highest = int(values.min()), int(values.max())
+    if highest - lowest > 4 * len(values) + 4096:
         return Rows(values, np.ones(len(values), np.int64), lambda: np.arange(len(values)))
-    shifted = values - lowest if lowest else values
-    counts = np.bincount(shifted)
+    if highest - lowest < _FEW:
+        # The last byte tells so few values apart, and comparing bytes is far faster than bincount.
+        last_bytes = values.astype(np.uint8)
+        counts = np.array(
+            [np.count_nonzero(last_bytes == value & 255) for value in range(lowest, highest + 1)]
+        )
+    else:
+        counts = np.bincount(values - lowest if lowest else values)
     seen = np.flatnonzero(counts)
-    return Rows(seen + lowest, counts[seen], lambda: (np.cumsum(counts > 0) - 1)[shifted])
+    return Rows(seen + lowest, counts[seen], lambda: (np.cumsum(counts > 0) - 1)[values - lowest])
 
 
 def shapes(high: Ticks, low: Ticks, apart: Ticks) -> tuple[Ticks, Ticks, Rows]:

@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 import configparser
-import queue
 import re
-import threading
 import zipfile
-from collections.abc import Generator, Iterator, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Generator, Mapping, Sequence
 from fractions import Fraction
 from typing import IO
 
@@ -18,8 +15,6 @@ from sk6812_decoder._units import parse_rate_hz
 
 from . import _limits
 from ._rate import chosen_rate
-
-_PIECES_AHEAD = 8
 
 
 def open_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
@@ -108,32 +103,3 @@ def inflate(
                 raise zipfile.BadZipFile(f"its part {info.filename} ends early")
     if parts:
         yield b"".join(parts)
-
-
-def read_ahead(pieces: Generator[bytes, None, None]) -> Iterator[bytes]:
-    """`pieces`, made in a second thread: zlib releases the GIL, so unzipping overlaps with the work."""
-    ready: queue.Queue[bytes | Exception | None] = queue.Queue(_PIECES_AHEAD)
-    abandoned = threading.Event()
-
-    def produce() -> None:
-        try:
-            with closing(pieces):
-                for piece in pieces:
-                    ready.put(piece)
-                    if abandoned.is_set():
-                        return
-            ready.put(None)
-        except Exception as error:
-            ready.put(error)
-
-    threading.Thread(target=produce, name="sk6812check-unzip", daemon=True).start()
-    try:
-        while (item := ready.get()) is not None:
-            if isinstance(item, Exception):
-                raise item
-            yield item
-    finally:
-        # With room in the queue the thread sees the flag and ends. Joining it could hang at exit.
-        abandoned.set()
-        while not ready.empty():
-            ready.get_nowait()

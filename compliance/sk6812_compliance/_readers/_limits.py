@@ -7,7 +7,7 @@ from sk6812_decoder._errors import Sk6812Error
 #: Bytes of a file handled in one step: small enough for the processor's cache.
 PIECE_BYTES = 1 << 19
 #: Changes gathered into one block.
-BLOCK_EDGES = 1 << 17
+BLOCK_EDGES = 1 << 19
 #: A quiet capture still gives a block this often, so that progress shows.
 PIECES_PER_BLOCK = 64
 
@@ -23,6 +23,11 @@ VCD_DEPTH = 200
 def piece_of(item_bytes: int) -> int:
     """The size of a piece that holds whole items."""
     return max(PIECE_BYTES // item_bytes, 1) * item_bytes
+
+
+def samples_piece(unitsize: int) -> int:
+    """Logic samples shrink to an eighth or less when they are packed, so their pieces are larger."""
+    return 8 * piece_of(unitsize)
 
 
 def check_channels(count: int) -> None:

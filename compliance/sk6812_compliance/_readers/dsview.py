@@ -15,9 +15,9 @@ from sk6812_decoder._errors import Sk6812Error
 
 from .._edges import Block, Capture, Channel
 from . import _archive, _limits
-from ._changes import merge_blocks
+from ._ahead import read_ahead
+from ._samples import Piece, sample_blocks
 from ._source import Source
-from ._words import Words, word_blocks
 
 _EXPORT = "In DSView, choose File > Export and save it as CSV."
 
@@ -47,14 +47,15 @@ def read(source: Source, samplerate: Fraction | None) -> Capture:
     if not total:
         raise Sk6812Error("it holds no samples of any channel. Capture again.")
 
-    def samples(position: int) -> Iterator[Words]:
-        left = total
-        for piece in _archive.inflate(archive, members[position], _limits.PIECE_BYTES // 8 or 1):
-            bits = np.unpackbits(np.frombuffer(piece, np.uint8), bitorder="little")[:left]
-            left -= len(bits)
-            yield bits
+    def pieces(wanted: Sequence[int]) -> Iterator[Piece]:
+        size = max(_limits.samples_piece(1) // max(len(wanted), 8), 1)
+        streams = [_archive.inflate(archive, members[position], size) for position in wanted]
+        for start, *parts in zip(range(0, total, 8 * size), *streams, strict=False):
+            length = min(8 * size, total - start)
+            packed = (np.frombuffer(part, np.uint8, -(-length // 8)) for part in parts)
+            yield Piece(length, dict(zip(wanted, packed, strict=True)))
 
     def blocks(wanted: Sequence[int]) -> Iterator[Block]:
-        return merge_blocks([word_blocks(samples(position), {position: 0}, total) for position in wanted])
+        return read_ahead(sample_blocks(pieces(wanted), total))
 
     return Capture(source.name, channels, 10**9 / rate, rate, blocks, notes=notes)

@@ -17,9 +17,10 @@ from sk6812_decoder._errors import Sk6812Error
 
 from .._edges import Block, Capture, Channel
 from . import _archive, _limits
+from ._ahead import read_ahead
 from ._changes import merge_blocks, scale_blocks
+from ._samples import pack_channels, sample_blocks
 from ._source import Source
-from ._words import stored_word_blocks
 
 if TYPE_CHECKING:
     from ._analog import Trace
@@ -60,10 +61,13 @@ def read(source: Source, samplerate: Fraction | None) -> Capture:
 
     def blocks(wanted: Sequence[int]) -> Iterator[Block]:
         bits = {position: channels[position].index for position in wanted if position not in sliced}
-        streams = [
-            scale_blocks(stream, scale) for stream in stored_word_blocks(archive, members, unitsize, bits)
-        ]
-        return merge_blocks(streams + [sliced[at].blocks(at) for at in wanted if at in sliced])
+        streams = [sliced[at].blocks(at) for at in wanted if at in sliced]
+        if bits:
+            data = _archive.inflate(archive, members, _limits.samples_piece(unitsize))
+            pieces = (pack_channels(piece, unitsize, bits) for piece in data)
+            total = sum(member.file_size for member in members) // unitsize
+            streams.append(scale_blocks(read_ahead(sample_blocks(pieces, total)), scale))
+        return merge_blocks(streams)
 
     return Capture(source.name, channels, 10**9 / rate / scale, rate, blocks, notes=notes)
 
@@ -81,7 +85,7 @@ def _trace(source: Source, number: int, rate: Fraction) -> Trace:
 
     def runs() -> Iterator[Run]:
         first = 0
-        for piece in _archive.read_ahead(_archive.inflate(source.archive, members, _limits.piece_of(4))):
+        for piece in read_ahead(_archive.inflate(source.archive, members, _limits.piece_of(4))):
             yield first, np.frombuffer(piece, "<f4", len(piece) // 4)
             first += len(piece) // 4
 

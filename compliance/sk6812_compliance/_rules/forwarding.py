@@ -63,6 +63,8 @@ class _Queue:
         first = max(1, bisect_left(pulses.rise, self._begin))
         self.rise = np.concatenate((self.rise, pulses.rise[first:]))
         self.high = np.concatenate((self.high, pulses.high[first:]))
+        # A stuck high may be delivered before it ends, so its length is not known here.
+        self.high[bits.stuck[bits.stuck >= first] - len(pulses.high)] = self.ruler.stuck_above + 1
         self.settled = max(self.settled, pulses.settled)
         return first
 
@@ -75,11 +77,12 @@ class _Queue:
         self.base += count
 
     def take(self, firsts: Ticks, counts: Ticks) -> Train:
-        spans = zip((firsts - self.base).tolist(), (firsts + counts - self.base).tolist(), strict=True)
-        parts = [slice(start, stop) for start, stop in spans]
+        starts, stops = firsts - self.base, firsts + counts - self.base
+        if (starts[1:] == stops[:-1]).all():
+            return Train(self.rise[starts[0] : stops[-1]], self.high[starts[0] : stops[-1]], self.ruler)
+        parts = list(map(slice, starts.tolist(), stops.tolist()))
         rise, high = (np.concatenate([column[part] for part in parts]) for column in (self.rise, self.high))
-        # A stuck high may be delivered before it ends, so its length is not known here.
-        return Train(rise, np.minimum(high, self.ruler.stuck_above + 1, out=high), self.ruler)
+        return Train(rise, high, self.ruler)
 
 
 class Matcher:

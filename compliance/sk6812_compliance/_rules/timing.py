@@ -38,8 +38,9 @@ class TimingRules:
         if not len(pulses.low):
             return
         high = pulses.high[: len(pulses.low)]
-        stuck = np.flatnonzero(high > self.ruler.stuck_above)
-        apart = np.union1d(bits.pauses, np.append(stuck, 0) if pulses.first else stuck)
+        stuck = bits.stuck[bits.stuck < len(high)]
+        apart = np.sort(np.concatenate((bits.pauses, stuck, np.zeros(int(pulses.first), np.int64))))
+        apart = apart[np.diff(apart, prepend=-1) > 0]
         self.mean_period.feed(bits, apart)
         row_high, row_low, rows = shapes(high, pulses.low, apart)
         row_of_entry = cache(rows.of_entries)

@@ -11,6 +11,7 @@ import numpy as np
 from .stretch import Stretch
 
 _FRAMES = 16
+_FEW_BITS = 8
 #: Ten times any datasheet's limit, so that a slow chip is still recognised.
 _MAX_HOP_NS = 5000
 
@@ -60,7 +61,8 @@ def _match_frames(up: Stretch, down: Stretch, width: int) -> Iterator[Match]:
         other = int(down_starts.searchsorted(rise[0] - slack))
         if other == len(down_starts) or not down.opened[other]:
             continue
-        kept = np.union1d(np.arange(0, len(rise), 24), np.arange(0, len(rise), 32))
+        kept = np.arange(0, len(rise), 8)
+        kept = kept[(kept % 24 == 0) | (kept % 32 == 0)]
         delay = down_starts[other] - rise[kept]
         kept = kept[(delay >= -slack) & (delay <= np.maximum(kept // 24, 1) * hop_ticks)]
         first = down.firsts[other]
@@ -68,8 +70,13 @@ def _match_frames(up: Stretch, down: Stretch, width: int) -> Iterator[Match]:
         received = down.high[first : first + down.lengths[other]]
         ones, unsure = received >= down.split.one_from, down.split.ambiguous(received)
         whole = bool(up.whole[burst] and down.whole[other])
+        kept = kept[-64:]
+        if whole and len(kept):
+            # Only the nearest counts can win, so the others' data need no look.
+            off = abs(len(rise) - kept - len(ones))
+            kept = kept[off <= max(off.min(), _FEW_BITS)]
         fits = []
-        for count in kept[-64:].tolist():
+        for count in kept.tolist():
             highs = up.high[sent][count:]
             wanted, size = highs >= up.split.one_from, min(len(highs), len(ones))
             equal = wanted[:size] == ones[:size]
@@ -81,7 +88,7 @@ def _match_frames(up: Stretch, down: Stretch, width: int) -> Iterator[Match]:
             telling = whole or (size >= 24 and 0 < ones[:size].sum() < size)
             # A chip turns zeros that are too long into ones.
             same_data = agreement >= 0.9 or (whole and not missing and bool(ones.all()) and count > 0)
-            lost_few = 0 < missing <= 8 <= size and bool(equal[:8].all())
+            lost_few = 0 < missing <= _FEW_BITS <= size and bool(equal[:_FEW_BITS].all())
             convincing = telling and ((same_data and not missing) or lost_few)
             fits.append((whole and not missing, convincing, -missing, agreement, count % width == 0, count))
         if fits:

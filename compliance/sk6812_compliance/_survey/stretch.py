@@ -69,7 +69,9 @@ class Stretch:
             np.cumsum([len(pulses.rise) - 1 for pulses in segments if len(pulses.rise) > 1], dtype=np.int64)
             - 1
         )
-        ends = np.union1d(np.flatnonzero(self.low >= ruler.latch_from), lasts) + 1
+        is_end = self.low >= ruler.latch_from
+        is_end[lasts] = True
+        ends = np.flatnonzero(is_end) + 1
         #: Each burst's first pulse and length, and whether its start and its end are in the data.
         self.firsts = np.concatenate(([0], ends))[:-1]
         self.lengths = ends - self.firsts
