@@ -7,6 +7,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from capture_files import (
@@ -114,3 +115,30 @@ def test_every_layout_sample_has_no_led_data_or_is_refused_with_a_remedy(samples
             assert (result.code, refused[path.name] in result.err) == (2, True), path
         else:
             assert (result.code, "no led data" in result.out.lower()) == (3, True), path
+
+
+@pytest.mark.parametrize(
+    ("low_v", "high_v", "vdd", "expected"),
+    [
+        (0, 5.0, "5", {}),
+        (0, 3.3, "5", {"vih": "fail"}),
+        (0, 3.3, "4.2V", {}),
+        (0, 3.5, "5", {"vih": "marginal"}),
+        (1.9, 5.0, "5", {"vil": "fail"}),
+    ],
+)
+def test_levels_against_the_supply(low_v, high_v, vdd, expected, path):
+    """SK6812-WS-RV A/0 wants at least 0.7 VDD and at most 0.3 VDD."""
+    volts = led_volts(*led_pulses(FRAMES), 50e6, edge_ns=30, noise=0.03)
+    top = float(np.median(volts[volts > volts.max() / 2]))
+    TRACE_FORMATS["sr"](path, (low_v + volts * (high_v - low_v) / top).astype(np.float32), 50_000_000)
+    report = check(path, "ws-rv", vdd=vdd)
+    assert {f.rule: f.status for f in report.findings if f.rule in ("vih", "vil")} == expected
+    assert report.lines["din"].levels.high_v == pytest.approx(high_v, abs=0.05)
+
+
+def test_levels_that_cannot_be_checked_are_said_to_be_so(path):
+    TRACE_FORMATS["sr"](path, led_volts(*led_pulses(FRAMES), 50e6, edge_ns=30), 50_000_000)
+    assert "not checked" in " ".join(check(path, "ws2812b", vdd=5).notes)
+    assert "Give --vdd" in " ".join(check(path, "rgb").notes)
+    assert "needs an analog trace" in " ".join(check(CAPTURES / "rgb.sr", "rgb", vdd=5).notes)

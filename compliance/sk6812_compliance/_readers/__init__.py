@@ -13,6 +13,7 @@ from importlib import import_module
 from sk6812_decoder._errors import Sk6812Error
 
 from .._edges import Block, Capture
+from ._ahead import read_ahead
 from ._folder import SALEAE_SIGNATURE, captures_in, is_export_folder
 from ._source import Source, naming, open_source, unknown_format
 
@@ -42,7 +43,7 @@ def open_capture(path: str | os.PathLike[str], samplerate: Fraction | None = Non
 
         def blocks(wanted: Sequence[int]) -> Iterator[Block]:
             with naming(name):
-                yield from capture.blocks(list(dict.fromkeys(wanted)))
+                yield from read_ahead(capture.blocks(list(dict.fromkeys(wanted))))
 
         yield replace(capture, blocks=blocks)
 

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from sk6812_decoder._errors import Sk6812Error
@@ -21,7 +20,8 @@ Chars = NDArray[np.uint8]
 Offsets = NDArray[np.intp]
 
 MOST_DIGITS = 18
-_POWERS = 10 ** np.arange(MOST_DIGITS - 1, -1, -1, dtype=np.int64)
+_EACH_BYTE = 0x0101010101010101
+_LAST_BYTES = np.array([2**64 - 2 ** (64 - 8 * count) for count in range(9)], np.uint64)
 
 
 class Lines(NamedTuple):
@@ -88,13 +88,27 @@ def bad_line(number: int, cause: str, remedy: str) -> Sk6812Error:
 def whole_numbers(chars: Chars, starts: Offsets, stops: Offsets) -> NDArray[np.int64]:
     """The number written in each span of `chars`; -1 where that is not 1 to MOST_DIGITS digits."""
     lengths = stops - starts
-    width = int(min(lengths.max(initial=1), MOST_DIGITS)) or 1
-    padded = np.concatenate((np.zeros(width, np.uint8), chars))
-    digits = sliding_window_view(padded, width)[stops] - np.uint8(ord("0"))
-    if lengths.min(initial=width) < width:
-        digits *= np.tri(width + 1, width, -1, np.uint8)[:, ::-1].take(lengths.clip(0, width), axis=0)
-    numbers: NDArray[np.int64] = np.einsum("ij,j->i", digits, _POWERS[-width:])
-    if digits.max(initial=0) > 9:
-        numbers[(digits > 9).any(axis=1)] = -1
-    numbers[(lengths < 1) | (lengths > width)] = -1
-    return numbers
+    padded = np.concatenate((np.zeros(24, np.uint8), chars))
+    words: NDArray[np.uint64] = np.ndarray(len(padded) - 7, "<u8", padded, strides=(1,))
+    numbers, is_bad = np.zeros(len(stops), np.uint64), (lengths < 1) | (lengths > MOST_DIGITS)
+    for done in range(0, min(int(lengths.max(initial=0)), MOST_DIGITS), 8):
+        digits = words[stops + (16 - done)] ^ np.uint64(ord("0") * _EACH_BYTE)
+        digits &= _LAST_BYTES.take(lengths - done, mode="clip")
+        is_bad |= (digits | digits + (127 - 9) * _EACH_BYTE) & 128 * _EACH_BYTE != 0
+        numbers += _eight_digits(digits) * 10**done
+    signed = numbers.view(np.int64)
+    signed[is_bad] = -1
+    return signed
+
+
+def _eight_digits(words: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """Each word's bytes as one decimal number, in place. A multiplication joins all neighbours at once."""
+    for bits, scale, kept in (
+        (8, 10, 0x00FF00FF00FF00FF),
+        (16, 100, 0x0000FFFF0000FFFF),
+        (32, 10**4, 0xFFFFFFFF),
+    ):
+        words *= (scale << bits) + 1
+        words >>= bits
+        words &= kept
+    return words

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Generator, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -40,7 +40,7 @@ def pack_channels(data: bytes, unitsize: int, bits: Mapping[int, int]) -> Piece:
     return Piece(length, channels)
 
 
-def sample_blocks(pieces: Iterable[Piece], total: int) -> Generator[Block, None, None]:
+def sample_blocks(pieces: Iterable[Piece], total: int) -> Iterator[Block]:
     """`total` is the number of samples to expect."""
     levels: dict[int, int] = {}
     found: defaultdict[int, list[Ticks]] = defaultdict(list)

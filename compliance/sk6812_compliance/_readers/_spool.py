@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pickle
 import tempfile
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import Generic, TypeVar
@@ -19,6 +20,7 @@ class Spool(Generic[T]):
     def __init__(self, resources: ExitStack) -> None:
         self._file = resources.enter_context(tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES))  # noqa: SIM115
         self._offsets: list[int] = []
+        self._lock = threading.Lock()  # Each pass reads in a thread of its own.
 
     def append(self, item: T) -> None:
         self._offsets.append(self._file.seek(0, 2))
@@ -26,5 +28,7 @@ class Spool(Generic[T]):
 
     def __iter__(self) -> Iterator[T]:
         for offset in self._offsets:
-            self._file.seek(offset)
-            yield pickle.load(self._file)
+            with self._lock:
+                self._file.seek(offset)
+                item: T = pickle.load(self._file)
+            yield item

@@ -15,7 +15,6 @@ from sk6812_decoder._errors import Sk6812Error
 
 from .._edges import Block, Capture, Channel
 from . import _archive, _limits
-from ._ahead import read_ahead
 from ._samples import Piece, sample_blocks
 from ._source import Source
 
@@ -56,6 +55,6 @@ def read(source: Source, samplerate: Fraction | None) -> Capture:
             yield Piece(length, dict(zip(wanted, packed, strict=True)))
 
     def blocks(wanted: Sequence[int]) -> Iterator[Block]:
-        return read_ahead(sample_blocks(pieces(wanted), total))
+        return sample_blocks(pieces(wanted), total)
 
     return Capture(source.name, channels, 10**9 / rate, rate, blocks, notes=notes)

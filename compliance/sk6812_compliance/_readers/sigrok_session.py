@@ -66,7 +66,7 @@ def read(source: Source, samplerate: Fraction | None) -> Capture:
             data = _archive.inflate(archive, members, _limits.samples_piece(unitsize))
             pieces = (pack_channels(piece, unitsize, bits) for piece in data)
             total = sum(member.file_size for member in members) // unitsize
-            streams.append(scale_blocks(read_ahead(sample_blocks(pieces, total)), scale))
+            streams.append(scale_blocks(sample_blocks(pieces, total), scale))
         return merge_blocks(streams)
 
     return Capture(source.name, channels, 10**9 / rate / scale, rate, blocks, notes=notes)

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise, repeat
@@ -20,6 +21,7 @@ from sk6812_decoder._units import format_rate
 
 from .._edges import Block, Capture, Channel
 from . import _limits
+from ._ahead import read_ahead
 from ._analog import TICKS_PER_SAMPLE, Run, flat_note, slice_trace
 from ._changes import Readings, merge_blocks, reading_blocks
 from ._grid import TimeBase, find_time_base
@@ -50,7 +52,9 @@ def read(source: Source, samplerate: Fraction | None) -> Capture:
         )
     clock = find_clock(layout, samplerate)
     # pandas takes a millisecond to start on a piece, so these are larger than others.
-    scan = Scan(read_rows(read_lines(source, 2 * _limits.PIECE_BYTES), layout), clock, source.resources)
+    rows = read_rows(read_lines(source, 2 * _limits.PIECE_BYTES), layout)
+    with closing(read_ahead(rows)) as parsed:
+        scan = Scan(parsed, clock, source.resources)
     if scan.rows < 2:
         raise Sk6812Error(f"it has fewer than two rows of data. {EXPORT_AGAIN}")
     # A logic analyzer's other columns are buses or decoded values, not volts.

@@ -16,6 +16,7 @@ from sk6812_decoder._errors import Sk6812Error
 
 from .._edges import Block, Capture, Channel
 from . import _limits
+from ._ahead import read_ahead
 from ._changes import Readings, reading_blocks
 from ._grid import LONGEST_NS, TimeBase, Times, find_time_base
 from ._lines import Offsets, read_lines
@@ -63,7 +64,7 @@ def _on_grid(
     kept: Spool[Readings] = Spool(source.resources)
     edges: Spool[Times] = Spool(source.resources)
     start = None
-    for batch in written:
+    for batch in read_ahead(written):
         if batch.until * unit_ns > LONGEST_NS:
             raise Sk6812Error("its times run to months. Check its $timescale.")
         kept.append(batch)
