@@ -19,6 +19,7 @@ COMMANDS = {
     "view": ("_view", "Open a capture in PulseView with the decoder attached"),
     "install-decoder": ("_install_decoder", "Install the decoder for PulseView and sigrok-cli"),
 }
+#: As in the library, which is not imported before a command needs it.
 BAD_INPUT = 2
 
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from sk6812_decoder._ruler import FAIL, Ruler
 
-from ._causes.evidence import Opening
 from ._classify.frames import Bits
 from ._classify.line import LineReader, ruler_for
+from ._classify.opening import Opening
 from ._classify.pixels import PixelPacker
 from ._classify.steps import Step, steps
 from ._classify.threshold import SplitLearner

@@ -3,7 +3,16 @@ import re
 import numpy as np
 import pytest
 
-from capture_files import DIGILENT_CSV, Wave, csv_text, every_sample, read, sigrok_csv_text, write
+from capture_files import (
+    DIGILENT_CSV,
+    LOGIC_FORMATS,
+    Wave,
+    csv_text,
+    every_sample,
+    read,
+    sigrok_csv_text,
+    write,
+)
 from sk6812_compliance._edges import UNKNOWN
 
 
@@ -146,3 +155,11 @@ def replace_line(text, number, line):
 def test_refusals_name_the_cause_and_the_line(make, words, wave, path, refusal, cut_into):
     cut_into(1000)
     assert re.search(words, refusal(write(path, make(wave))))
+
+
+@pytest.mark.parametrize("first_row", ["#DIV/0!,0,0", "about 0.0,0,0", "0.0,low,0"])
+def test_a_damaged_first_row_is_not_taken_for_the_headings(first_row, wave, path, refusal):
+    heading, _, *rows = LOGIC_FORMATS["csv-logic-2"](path, wave).read_text().splitlines()
+    message = refusal(write(path, "\n".join([heading, first_row, *rows])))
+    assert message.startswith("line 2: ")
+    assert "is not a number" in message

@@ -12,11 +12,11 @@ from sk6812_decoder._profile import Profile
 from sk6812_decoder._ruler import Ruler
 from sk6812_decoder._units import format_time
 
+from .._classify.opening import Sample
 from .._options import Options
 from .._report import Finding
 from .._rules.tally import Mask
 from .._strip import JudgedLine, Strip
-from .evidence import Sample
 
 
 @dataclass(frozen=True)

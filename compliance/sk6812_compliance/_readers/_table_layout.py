@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from sk6812_decoder._errors import Sk6812Error
+
 from . import _limits
 from ._lines import bad_line
 from ._source import unknown_format
@@ -92,6 +94,7 @@ def find_layout(lines: Sequence[str]) -> Layout:
     if listed_names == rows[first]:  # sigrok's channels can be named 0, 1, 2
         first += 1
     data = [row for row in rows[first:] if any(row)]
+    _refuse_damaged_first_row(rows[:first], filled)
     names, units = _headings(rows[:first], filled, separator)
     width = max(len(names), filled[-1] + 1)
     _limits.check_channels(width - 1)
@@ -197,6 +200,24 @@ def _first_row(rows: Sequence[Sequence[str]], filled: Sequence[int]) -> int:
     if len(found) < sum(map(any, rows[found[0] :])) / 2:
         raise unknown_format()
     return found[0]
+
+
+def _refuse_damaged_first_row(above: Sequence[list[str]], filled: Sequence[int]) -> None:
+    """A row of numbers with one bad cell would pass for the headings, if the real ones did not stand above it."""
+    if len(filled) < 2 or len(above) < 2 or min(map(len, above[-2:])) <= filled[-1]:
+        return
+    headings, row = above[-2:]
+    bad = [number for number in filled if not NUMBER.fullmatch(row[number])]
+    if len(bad) == 1 and _TIME.match(headings[filled[0]].lower()):
+        cell = row[bad[0]]
+        if not (_TIME.match(cell.lower()) or _COUNTER.match(cell.lower()) or _is_value(cell)):
+            raise bad_cell(len(above), cell, bad[0])
+
+
+def bad_cell(line: int, cell: str, column: int) -> Sk6812Error:
+    return bad_line(
+        line, f"{cell[:40]!r} in column {column + 1} is not a number", "Correct or remove the line."
+    )
 
 
 def _headings(

@@ -10,12 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sk6812_decoder._errors import Sk6812Error
-
 from .._edges import UNKNOWN
 from ._grid import Times
 from ._lines import Chars, Lines, Offsets, bad_line, decode, whole_numbers
-from ._table_layout import BLANKS, EXPORT_AGAIN, NUMBER, Layout, split_cells
+from ._table_layout import BLANKS, EXPORT_AGAIN, NUMBER, Layout, bad_cell, split_cells
 
 _LARGEST_VOLTS = 1e6  # oscilloscopes write 9.9e37 for "off the screen"
 _LEVELS_TAIL = re.compile(rb"(?:[,;\t] ?[01])+\n")
@@ -164,12 +162,6 @@ def _tidied(piece: Lines, layout: Layout) -> bytes:
             if NUMBER.fullmatch(cell):
                 kept[column] = '"{}"'.format(cell.replace("−", "-"))
             elif cell not in BLANKS:
-                raise _bad_cell(number, cell, column)
+                raise bad_cell(number, cell, column)
         tidy.append(layout.separator.join(kept) + "\n")
     return "".join(tidy).encode()
-
-
-def _bad_cell(line: int, cell: str, column: int) -> Sk6812Error:
-    return bad_line(
-        line, f"{cell[:40]!r} in column {column + 1} is not a number", "Correct or remove the line."
-    )

@@ -84,9 +84,7 @@ def _stored(path: PathLike, order: str, channel: str, alone: bool) -> Iterator[_
     names = dict.fromkeys(batch.channel for batch in read_stored(path, order))
     # The CSV form spells out control characters, and guards a leading = with an apostrophe.
     own = [
-        name
-        for name in names
-        if plain(name).lstrip("' ").casefold() == plain(channel).lstrip("' ").casefold()
+        name for name in names if plain(name).strip("' ").casefold() == plain(channel).strip("' ").casefold()
     ]
     if not own and names and not (alone and len(names) == 1):
         raise Sk6812Error(f"{path} has no pixels of channel {channel!r}. It has: {', '.join(names)}.")

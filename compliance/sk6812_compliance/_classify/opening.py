@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._classify.frames import Bits
-from .._classify.steps import NO_TICKS
 from .._edges import Ticks
+from .frames import Bits
+from .steps import NO_TICKS
 
 _BITS = 1 << 15
 
