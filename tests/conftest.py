@@ -17,6 +17,11 @@ settings.load_profile("seeded")
 SAMPLES = Path(__file__).resolve().parents[2] / "shared" / "samples"
 
 
+def pytest_itemcollected(item):
+    if "samples" in item.fixturenames:
+        item.add_marker("samples")
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     report = yield
