@@ -20,7 +20,7 @@ from sk6812_compliance._options import built_in
 from sk6812_decoder._profile_file import BUILT_IN
 
 
-@seeded(300, also=(4751, 4915, 156246))
+@seeded(300, also=(4751, 4915, 6876, 156246))
 def test_a_legal_waveform_never_fails_and_has_no_cause(rng):
     variant = rng.choice(BUILT_IN)
     capture = sample(

@@ -128,3 +128,9 @@ def test_the_seed_moves_the_fault():
         assert finding.count == 1
         places.add((finding.examples[0].frame, finding.examples[0].pixel, finding.examples[0].bit))
     assert len(places) > 5 and len({frame for frame, *_ in places}) > 1
+
+
+@pytest.mark.parametrize("variant", ["white", "ws2812b-v5", "ws2815"])
+def test_long_zeros_are_named_where_the_rate_is_too_coarse_for_all_else(variant):
+    report = judge(waveform(variant, fault="long-zeros", leds=10, seed=24), mhz=16)
+    assert [cause.id for cause in report.causes] == ["long-zeros"]

@@ -75,7 +75,7 @@ def _factor_fits(
 
 def long_zeros(case: Case) -> Cause | None:
     shapes, profile, ruler = case.shapes_ns, case.profile, case.ruler
-    if not shapes or ruler.coarse:
+    if not shapes or (ruler.coarse and not case.fails("t0h")):
         return None
     value = min(shapes)
     high, low = shapes[value]

@@ -17,6 +17,8 @@ def _share(case: Case, wanted: Callable[[int], bool]) -> float:
 
 def has_broken_frames(case: Case) -> bool:
     """Whether two frames in a row are the two pieces of one."""
+    if case.ruler.pulses_vanish:
+        return False
     framing, width = case.line.framing, case.width
     usual, lengths = framing.usual_bits or 0, framing.lengths
     length_of = {frame: length for length, frame in framing.first_of_length.items()}
@@ -91,6 +93,8 @@ def uneven_frames(case: Case) -> Cause | None:
     usual = framing.usual_bits or 0
     short = [length for length in framing.lengths if length < usual]
     if not short or framing.lengths[usual] < max(5, 0.8 * framing.lengths.total()) or has_broken_frames(case):
+        return None
+    if case.ruler.pulses_vanish:
         return None
     count = sum(framing.lengths[length] for length in short)
     first = min(short, key=framing.first_of_length.__getitem__)
