@@ -75,10 +75,11 @@ def _best_split(ruler: Ruler, pairs: "Pairs") -> "tuple[Split, bool]":
 
 
 def _are_clear(ruler: Ruler, zeros: _Group, ones: _Group) -> bool:
-    """Whether these look like a driver's two bits: narrow, well apart, and of one period."""
+    """Whether these look like a driver's two bits: narrow, well apart, of one period, and too many for chance."""
     spread = max(group.longest - group.shortest for group in (zeros, ones))
     return (
-        spread <= _reach(ruler) + ruler.uncertainty
+        zeros.count + ones.count >= ruler.profile.bits_per_pixel
+        and spread <= _reach(ruler) + ruler.uncertainty
         and ones.shortest - zeros.longest > max(spread, ruler.uncertainty)
         and abs(ones.period - zeros.period) <= zeros.period / 8
     )

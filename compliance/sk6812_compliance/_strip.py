@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import closing
 
@@ -72,21 +73,20 @@ class Pair:
         self.up, self.down, self.link = up, down, link
         self.uncertainty = -(-(up.ruler.uncertainty + down.ruler.uncertainty) // 2)
         self.result = Comparison(up.ruler.delay_window(link.hops, self.uncertainty), histograms)
-        self._matcher: Matcher | None = None
+        self._matchers: deque[Matcher] = deque()
+        self._both_known = False
 
     def feed(self, step: Step, up: Bits | None, down: Bits | None) -> None:
+        """Each stretch in which both lines have data has a matcher of its own."""
         both_known = self.up.reader.known and self.down.reader.known
-        if self._matcher is None and both_known:
-            self._matcher = Matcher(self.up.ruler, self.down.ruler, self.link, step.start, self.result)
-        if self._matcher is None:
-            return
-        if up is not None:
-            self._matcher.add_up(up)
-        if down is not None:
-            self._matcher.add_down(down)
-        self._matcher.advance(None if both_known else step.start)
-        if not both_known:
-            self._matcher = None
+        if both_known and not self._both_known:
+            self._matchers.append(Matcher(self.up.ruler, self.down.ruler, self.link, step.start, self.result))
+        elif self._both_known and not both_known:
+            self._matchers[-1].stop_at(step.start)
+        self._both_known = both_known
+        for _ in range(len(self._matchers)):
+            if (matcher := self._matchers.popleft()).feed(up, down):
+                self._matchers.append(matcher)
 
 
 class Strip:

@@ -101,13 +101,13 @@ def test_a_capture_inside_one_frame_is_lined_up_by_its_data():
 
 def test_a_dout_that_dies_in_an_endless_frame_does_not_pile_up_bits(monkeypatch):
     monkeypatch.setattr(forwarding, "PATIENCE_NS", 50_000)
-    longest, advance = [], forwarding.Matcher.advance
+    longest, advance = [], forwarding.Matcher._advance
 
     def watched(self, end):
         advance(self, end)
         longest.append(len(self._up.rise))
 
-    monkeypatch.setattr(forwarding.Matcher, "advance", watched)
+    monkeypatch.setattr(forwarding.Matcher, "_advance", watched)
     sent = din(leds=100, frames=1)
     result = report(sample({"DIN": sent, "DOUT": [forward(sent, 24, 200)[0][:240]]}, block=20))
     assert f"lacks {2400 - 24 - 240:,} bits" in failures(result)["forward-data", "dout"].message
@@ -143,3 +143,10 @@ def test_failover(good_frames):
 def test_a_silent_din_with_a_silent_dout_is_no_failover():
     result = report(sample(backup_lines() | {"DIN": [], "DOUT": []}), "xl3527")
     assert failed_rules(result) == {"backup-data"}
+
+
+def test_a_dout_without_any_known_level_is_said_to_be_unjudged():
+    capture = sample({"DIN": lay_out(typical_frames()), "DOUT": []}, holes=[("DOUT", 0, 10**9)])
+    result = report(capture, dout="DOUT")
+    assert (result.cascade.tplh.status, failures(result)) == ("unmeasured", {})
+    assert "DOUT never has a known level, so it is not judged." in result.notes

@@ -31,7 +31,7 @@ def test_a_legal_waveform_never_fails_and_has_no_cause(rng):
         assert not result.causes
 
 
-@seeded(300)
+@seeded(300, also=(11989,))
 def test_cutting_a_legal_capture_anywhere_never_makes_it_fail(rng):
     variant = rng.choice(BUILT_IN)
     lines = legal_lines(rng, variant)
@@ -44,7 +44,7 @@ def test_cutting_a_legal_capture_anywhere_never_makes_it_fail(rng):
         assert not failures(result)
 
 
-@seeded(100)
+@seeded(100, also=(1273, 2030, 2057, 2377))
 def test_a_hole_in_a_legal_capture_never_makes_it_fail(rng):
     variant = rng.choice(BUILT_IN)
     lines = legal_lines(rng, variant)
@@ -137,7 +137,7 @@ def spoil(rng, placed):
                 frame[at] = (rise, (rise + fall) / 2)
 
 
-@seeded(120)
+@seeded(120, also=(676, 1123, 1307, 1581, 1690))
 def test_block_size_never_changes_a_result(rng):
     variant = rng.choice(BUILT_IN)
     lines = legal_lines(rng, variant)

@@ -56,6 +56,7 @@ class _Queue:
         self.rise = self.high = NO_TICKS
         self.base = 0
         self.settled = self._begin = begin
+        self.closed = False
 
     def add(self, bits: Bits) -> int:
         """Returns the first entry taken."""
@@ -65,7 +66,7 @@ class _Queue:
         self.high = np.concatenate((self.high, pulses.high[first:]))
         # A stuck high may be delivered before it ends, so its length is not known here.
         self.high[bits.stuck[bits.stuck >= first] - len(pulses.high)] = self.ruler.stuck_above + 1
-        self.settled = max(self.settled, pulses.settled)
+        self.settled, self.closed = max(self.settled, pulses.settled), pulses.last
         return first
 
     def before(self, tick: int) -> int:
@@ -104,8 +105,25 @@ class Matcher:
         self._kept: int | None = None
         self._down_first = self._done = 0
         self._ignored = False
+        self._end: int | None = None
 
-    def add_up(self, bits: Bits) -> None:
+    def stop_at(self, tick: int) -> None:
+        """One of the lines has no data from here on."""
+        self._end = tick
+
+    def feed(self, up: Bits | None, down: Bits | None) -> bool:
+        """False once it has stopped, and the other line has delivered all that comes before."""
+        if up is not None and not self._up.closed:
+            self._add_up(up)
+        if down is not None and not self._down.closed:
+            self._down.add(down)
+        end = self._end
+        if end is not None and any(not line.closed and line.settled < end for line in (self._up, self._down)):
+            return True
+        self._advance(end)
+        return end is None
+
+    def _add_up(self, bits: Bits) -> None:
         index = self._up.base + len(self._up.rise)
         first = self._up.add(bits)
         if index == 0 and first < len(bits.pulses.rise):
@@ -118,10 +136,7 @@ class Matcher:
             columns = np.stack((firsts, bits.pulses.rise[starts] + self._shift, bits.frame + 1 + new, firsts))
             self._windows = np.hstack((self._windows, columns))
 
-    def add_down(self, bits: Bits) -> None:
-        self._down.add(bits)
-
-    def advance(self, end: int | None) -> None:
+    def _advance(self, end: int | None) -> None:
         """Compare as far as both lines have been delivered. `end` is given once either has no more data."""
         up, down, final = self._up, self._down, end is not None
         now = min(up.settled, down.settled, NEVER if end is None else end)

@@ -41,12 +41,13 @@ def match_lines(up: Stretch, down: Stretch, width: int) -> Match | None:
     return Match(match.kept, match.convincing and 4 * count >= votes.total())
 
 
-def make_link(up: Stretch, down: Stretch, match: Match | None, width: int, hops: int | None) -> Link:
+def make_link(up: Stretch, down_from: int, match: Match | None, width: int, hops: int | None) -> Link:
+    """The downstream line has unbroken data from the tick `down_from`. Only then can its silence mean a fault."""
     if match is not None and (match.convincing or hops is None):
         # Bits that are no multiple of the width were kept by chips of the other width.
         chip = next(size for size in (width, 24, 32) if match.kept % size == 0)
         return Link(hops or max(match.kept // chip, 1), match.kept, True, up.period)
-    seen_whole = bool((up.lengths[up.whole] > width).any()) and not down.has_holes
+    seen_whole = bool((up.whole & (up.lengths > width) & (up.rise[up.firsts] >= down_from)).any())
     return Link(hops or 1, (hops or 1) * width, hops is not None or seen_whole, up.period)
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sk6812_decoder._ruler import Ruler, Split
+from sk6812_decoder._ruler import NEVER, Ruler, Split
 
 from .._classify.pulses import PulseFinder, Pulses, join
 from .._classify.steps import NO_TICKS, Step
@@ -25,6 +25,8 @@ class StretchRecorder:
         self.edges = 0
         self.full = False
         self.first_level: int | None = None
+        #: The channel has data from this tick on, with no hole.
+        self.unbroken_from = NEVER
 
     def feed(self, step: Step) -> None:
         if self.full:
@@ -32,10 +34,13 @@ class StretchRecorder:
         if self._channel in step.closed:
             self.stop(step.start)
             self.full = len(self._segments) == _MAX_SEGMENTS
+            if step.end > step.start:  # Else the capture has ended.
+                self.unbroken_from = NEVER
         if self._channel in step.opened:
             level = step.opened[self._channel]
             self._finder = PulseFinder(self._ruler, step.start, level)
             self._segments.append([])
+            self.unbroken_from = step.start
             self.first_level = level if self.first_level is None else self.first_level
         ticks = step.flips.get(self._channel, NO_TICKS)[: STRETCH_EDGES - self.edges]
         if self._finder is not None and len(ticks):
@@ -60,7 +65,6 @@ class Stretch:
     def __init__(self, ruler: Ruler, segments: list[Pulses], edges: int, first_level: int | None) -> None:
         self.ruler, self.edges, self.first_level = ruler, edges, first_level
         self._segments = segments
-        self.has_holes = len(segments) > 1
         self.rise = np.concatenate([NO_TICKS, *(pulses.rise[1:] for pulses in segments)])
         self.high = np.concatenate([NO_TICKS, *(pulses.high[1:] for pulses in segments)])
         self.low = np.concatenate([NO_TICKS, *(pulses.low[1:] for pulses in segments)])

@@ -62,6 +62,7 @@ class Survey:
         self._objections: dict[int, Objection] = {}
         self._quiet: set[int] = set()
         self._edges: dict[int, int] = {}
+        self._unbroken_from: dict[int, int] = {}
         self._plan: list[StripPlan] | None = None
         self.hungry = channels if len(self._given) == len(chosen) else list(range(len(capture.channels)))
 
@@ -100,11 +101,13 @@ class Survey:
             self._assess(channel)
 
     def _assess(self, channel: int) -> None:
-        stretch = self._recorders.pop(channel).stretch()
+        recorder = self._recorders.pop(channel)
+        stretch = recorder.stretch()
         labelled = channel in self._given.values() or any(channel in named for named in self._named.values())
-        if stretch.edges or self._edges.get(channel) != 0:
+        as_before = self._edges.get(channel) == 0 and self._unbroken_from[channel] == recorder.unbroken_from
+        if stretch.edges or not as_before:
             self._plan = None
-        self._edges[channel] = stretch.edges
+        self._edges[channel], self._unbroken_from[channel] = stretch.edges, recorder.unbroken_from
         objection = object_to(stretch)
         self._objections.pop(channel, None)
         self.stretches.pop(channel, None)
@@ -147,7 +150,8 @@ class Survey:
                 lines[role] = LinePlan(channel, split)
         links = {}
         if roles.dout is not None:
-            links["din", "dout"] = make_link(din, dout, match_lines(din, dout, width), width, options.hops)
+            match, dout_from = match_lines(din, dout, width), self._unbroken_from[roles.dout]
+            links["din", "dout"] = make_link(din, dout_from, match, width, options.hops)
         if roles.bin is not None:
             links["bin", "din"] = Link(1, width, True, stretches.get(roles.bin, silent).period)
         if roles.dout is not None and roles.bin is not None:

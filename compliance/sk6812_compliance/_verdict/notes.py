@@ -27,6 +27,8 @@ def reading_notes(strip: Strip, options: Options) -> Iterator[str]:
         yield "The capture holds no whole pixel."
     for role, line in strip.lines.items():
         name = role.upper()
+        if not line.reader.segments:
+            yield f"{name} never has a known level, so it is not judged."
         if line.reader.segments > 1:
             yield f"{name} has {counted(line.reader.segments - 1, 'hole')} in its data, where nothing is judged."
         if line.reader.framer.guessed_alignment:
