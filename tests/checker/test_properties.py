@@ -31,7 +31,7 @@ def test_a_legal_waveform_never_fails_and_has_no_cause(rng):
         assert not result.causes
 
 
-@seeded(300, also=(11989,))
+@seeded(300, also=(11989, 18032))
 def test_cutting_a_legal_capture_anywhere_never_makes_it_fail(rng):
     variant = rng.choice(BUILT_IN)
     lines = legal_lines(rng, variant)
@@ -44,7 +44,7 @@ def test_cutting_a_legal_capture_anywhere_never_makes_it_fail(rng):
         assert not failures(result)
 
 
-@seeded(100, also=(1273, 2030, 2057, 2377))
+@seeded(100, also=(1273, 2030, 2057, 2377, 4787))
 def test_a_hole_in_a_legal_capture_never_makes_it_fail(rng):
     variant = rng.choice(BUILT_IN)
     lines = legal_lines(rng, variant)

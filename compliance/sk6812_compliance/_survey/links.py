@@ -7,11 +7,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .stretch import Stretch
 
 _FRAMES = 16
 _FEW_BITS = 8
+_SAME_DATA = 0.9
 #: Ten times any datasheet's limit, so that a slow chip is still recognised.
 _MAX_HOP_NS = 5000
 
@@ -27,28 +29,43 @@ class Link(NamedTuple):
 
 
 class Match(NamedTuple):
-    """`convincing` means that the data alone show the link; otherwise it is only the best fit."""
+    """`convincing` means that the data alone show the link; otherwise it is only the best fit.
+
+    `alone` means that no other number of kept bits fits as well.
+    """
 
     kept: int
     convincing: bool
+    alone: bool
 
 
 def match_lines(up: Stretch, down: Stretch, width: int) -> Match | None:
     votes = Counter(match for match, _ in zip(_match_frames(up, down, width), range(_FRAMES), strict=False))
     if not votes:
         return None
-    match, count = max(votes.items(), key=lambda item: (item[0].convincing, item[1]))
-    return Match(match.kept, match.convincing and 4 * count >= votes.total())
+    match, count = max(votes.items(), key=lambda item: (item[0].convincing, item[0].alone, item[1]))
+    return match._replace(convincing=match.convincing and 4 * count >= votes.total())
 
 
 def make_link(up: Stretch, down_from: int, match: Match | None, width: int, hops: int | None) -> Link:
     """The downstream line has unbroken data from the tick `down_from`. Only then can its silence mean a fault."""
-    if match is not None and (match.convincing or hops is None):
+    if match is not None and ((match.convincing and match.alone) or hops is None):
         # Bits that are no multiple of the width were kept by chips of the other width.
         chip = next(size for size in (width, 24, 32) if match.kept % size == 0)
-        return Link(hops or max(match.kept // chip, 1), match.kept, True, up.period)
+        return Link(hops or max(match.kept // chip, 1), match.kept, match.alone, up.period)
     seen_whole = bool((up.whole & (up.lengths > width) & (up.rise[up.firsts] >= down_from)).any())
     return Link(hops or 1, (hops or 1) * width, hops is not None or seen_whole, up.period)
+
+
+class _Fit(NamedTuple):
+    """How well one number of kept bits explains a burst. The better fit sorts last."""
+
+    by_count: bool
+    convincing: bool
+    surplus: int
+    agreement: float
+    usual_width: bool
+    kept: int
 
 
 def _match_frames(up: Stretch, down: Stretch, width: int) -> Iterator[Match]:
@@ -65,33 +82,51 @@ def _match_frames(up: Stretch, down: Stretch, width: int) -> Iterator[Match]:
         kept = np.arange(0, len(rise), 8)
         kept = kept[(kept % 24 == 0) | (kept % 32 == 0)]
         delay = down_starts[other] - rise[kept]
-        kept = kept[(delay >= -slack) & (delay <= np.maximum(kept // 24, 1) * hop_ticks)]
-        first = down.firsts[other]
+        kept = kept[(delay >= -slack) & (delay <= np.maximum(kept // 24, 1) * hop_ticks)][-64:]
+        if not len(kept):
+            continue
         # A pause that is short of a reset upstream can part the downstream bits differently.
-        received = down.high[first : first + down.lengths[other]]
-        ones, unsure = received >= down.split.one_from, down.split.ambiguous(received)
-        whole = bool(up.whole[burst] and down.whole[other])
-        kept = kept[-64:]
-        if whole and len(kept):
+        received = _Bits.of(down, slice(down.firsts[other], down.firsts[other] + down.lengths[other]))
+        whole, only_one_in_time = bool(up.whole[burst] and down.whole[other]), len(kept) == 1
+        if whole:
             # Only the nearest counts can win, so the others' data need no look.
-            off = abs(len(rise) - kept - len(ones))
+            off = abs(len(rise) - kept - len(received.ones))
             kept = kept[off <= max(off.min(), _FEW_BITS)]
-        fits = []
-        for count in kept.tolist():
-            highs = up.high[sent][count:]
-            wanted, size = highs >= up.split.one_from, min(len(highs), len(ones))
-            equal = wanted[:size] == ones[:size]
-            missing = abs(len(wanted) - len(ones)) if whole else 0
-            if whole and not missing:
-                equal |= unsure | up.split.ambiguous(highs)
-            agreement = float(np.mean(equal))
-            # Without both ends to count between, equal data mean something only if they vary.
-            telling = whole or (size >= 24 and 0 < ones[:size].sum() < size)
-            # A chip turns zeros that are too long into ones.
-            same_data = agreement >= 0.9 or (whole and not missing and bool(ones.all()) and count > 0)
-            lost_few = 0 < missing <= _FEW_BITS <= size and bool(equal[:_FEW_BITS].all())
-            convincing = telling and ((same_data and not missing) or lost_few)
-            fits.append((whole and not missing, convincing, -missing, agreement, count % width == 0, count))
-        if fits:
-            _, convincing, *_, count = max(fits)
-            yield Match(count, convincing)
+        fits = [
+            _fit(_Bits.of(up, slice(sent.start + count, sent.stop)), received, whole, count, width)
+            for count in kept.tolist()
+        ]
+        best = max(fits)
+        rivals = any(fit.agreement >= _SAME_DATA and not whole for fit in fits if fit is not best)
+        alone = only_one_in_time or best.by_count or (best.convincing and not rivals)
+        if not alone:
+            best = max(fits, key=lambda fit: (fit.usual_width, fit))._replace(convincing=best.convincing)
+        yield Match(best.kept, best.convincing, alone)
+
+
+class _Bits(NamedTuple):
+    ones: NDArray[np.bool_]
+    unsure: NDArray[np.bool_]
+
+    @classmethod
+    def of(cls, line: Stretch, part: slice) -> _Bits:
+        return cls(line.high[part] >= line.split.one_from, line.split.ambiguous(line.high[part]))
+
+
+def _fit(wanted: _Bits, received: _Bits, whole: bool, kept: int, width: int) -> _Fit:
+    """`whole` says that both ends of both bursts are seen, so that their bits can be counted."""
+    size = min(len(wanted.ones), len(received.ones))
+    ones = received.ones[:size]
+    missing = abs(len(wanted.ones) - len(received.ones)) if whole else 0
+    by_count = whole and not missing
+    equal = wanted.ones[:size] == ones
+    if by_count:
+        equal |= received.unsure | wanted.unsure
+    agreement = float(np.mean(equal))
+    # Without both ends to count between, equal data mean something only if they vary.
+    telling = whole or (size >= 24 and 0 < int(ones.sum()) < size)
+    # A chip turns zeros that are too long into ones.
+    same_data = agreement >= _SAME_DATA or (by_count and bool(ones.all()) and kept > 0)
+    lost_few = 0 < missing <= _FEW_BITS <= size and bool(equal[:_FEW_BITS].all())
+    convincing = telling and ((same_data and not missing) or lost_few)
+    return _Fit(by_count, convincing, -missing, agreement, kept % width == 0, kept)

@@ -44,7 +44,7 @@ def strip_notes(capture: Capture, strip: Strip, options: Options) -> Iterator[st
         if pair.result.skipped:
             yield f"{down.upper()} could not be lined up with {up.upper()} in a frame whose start is missing."
         if not pair.link.certain:
-            yield "One hop is assumed, since no frame's start shows how many there are. --hops sets it."
+            yield f"The capture does not show the number of hops; {pair.link.hops} is assumed. --hops sets it."
     yield from _level_notes(capture, strip, options)
 
 
