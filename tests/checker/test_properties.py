@@ -44,7 +44,7 @@ def test_cutting_a_legal_capture_anywhere_never_makes_it_fail(rng):
         assert not failures(result)
 
 
-@seeded(100, also=(1273, 2030, 2057, 2377, 4787))
+@seeded(100, also=(1273, 2030, 2057, 2377, 4787, 14992, 15927))
 def test_a_hole_in_a_legal_capture_never_makes_it_fail(rng):
     variant = rng.choice(BUILT_IN)
     lines = legal_lines(rng, variant)

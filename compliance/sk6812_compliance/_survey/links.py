@@ -79,6 +79,8 @@ def _match_frames(up: Stretch, down: Stretch, width: int) -> Iterator[Match]:
         other = int(down_starts.searchsorted(rise[0] - slack))
         if other == len(down_starts) or not down.opened[other]:
             continue
+        if not up.whole[burst] and down_starts[other] > rise[-1]:
+            continue  # A hole may hide the bit that was forwarded first.
         kept = np.arange(0, len(rise), 8)
         kept = kept[(kept % 24 == 0) | (kept % 32 == 0)]
         delay = down_starts[other] - rise[kept]
