@@ -63,9 +63,13 @@ class Identifiers:
         self._keys = keys[self._order]
         if (self._keys[1:] == self._keys[:-1]).any() or lengths.max() > _LONGEST_IDENTIFIER:
             raise Sk6812Error(f"its identifiers are too long to tell apart. {SAVE_AGAIN}")
+        self._by_letter = np.full(256, -1)
+        self._by_letter[keys[lengths == 1]] = np.flatnonzero(lengths == 1)
 
     def find(self, chars: Chars, starts: Offsets, stops: Offsets) -> Offsets:
         """Each identifier's position in the header, or -1."""
+        if (stops - starts == 1).all():  # As in most dumps of under 95 signals.
+            return self._by_letter.take(chars.take(starts))
         keys = _keys(chars, starts, stops)
         at = np.minimum(self._keys.searchsorted(keys), len(self._keys) - 1)
         return np.where(self._keys.take(at) == keys, self._order.take(at), -1)
@@ -115,7 +119,9 @@ def _without_remarks(data: bytes) -> tuple[bytes, bool]:
 def _parse(piece: Lines, now: int, identifiers: Identifiers) -> tuple[Changes, bytes]:
     """Also gives a last value whose identifier is in the next piece."""
     chars = _padded(piece.data)
-    bounds = np.flatnonzero(np.diff(chars > ord(" "), prepend=False))
+    in_token = np.zeros(len(chars) + 1, np.bool_)
+    np.greater(chars, ord(" "), out=in_token[1:])
+    bounds = np.flatnonzero(in_token[1:] != in_token[:-1])
     starts, stops = bounds[::2], bounds[1::2]
     kinds = _KINDS.take(chars.take(starts))
 

@@ -37,8 +37,8 @@ def read(source: Source, samplerate: Fraction | None) -> Capture:
     opening = next((piece.data for piece in body if piece.data.strip() not in (b"", b"#0")), b"")
 
     def written(wanted: Sequence[int]) -> Iterator[Readings]:
-        pieces = read_changes(split_header(read_lines(source, _limits.PIECE_BYTES))[1], identifiers)
-        return _readings(pieces, sorted(wanted), bits, len(header.variables))
+        pieces = read_changes(split_header(read_lines(source, 2 * _limits.PIECE_BYTES))[1], identifiers)
+        return _readings(read_ahead(pieces), sorted(wanted), bits, len(header.variables))
 
     readings: Callable[[Sequence[int]], Iterator[Readings]] = written
     if samplerate or header.is_sampled(b"$dumpvars" in opening):
@@ -64,7 +64,7 @@ def _on_grid(
     kept: Spool[Readings] = Spool(source.resources)
     edges: Spool[Times] = Spool(source.resources)
     start = None
-    for batch in read_ahead(written):
+    for batch in written:
         if batch.until * unit_ns > LONGEST_NS:
             raise Sk6812Error("its times run to months. Check its $timescale.")
         kept.append(batch)
