@@ -13,7 +13,7 @@ from sk6812_decoder._errors import Sk6812Error
 
 from ._check import make_reports
 from ._options import Options
-from ._readers import captures_in, is_export_folder, open_capture
+from ._readers import captures_in, open_capture
 from ._report import Report
 from ._strip import Progress, judge_strips, no_progress
 
@@ -38,9 +38,8 @@ def expand_folders(paths: Sequence[str]) -> list[str]:
     """Each folder becomes the captures in it."""
     expanded = []
     for path in paths:
-        is_folder = os.path.isdir(path) and not is_export_folder(path)
         # An empty folder stays, to be reported like any other unreadable input.
-        expanded += (list(map(str, captures_in(path))) if is_folder else []) or [path]
+        expanded += (list(map(str, captures_in(path))) if os.path.isdir(path) else []) or [path]
     return expanded
 
 

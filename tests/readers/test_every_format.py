@@ -24,7 +24,7 @@ from capture_files import (
     write_export,
     write_zip,
 )
-from sk6812_compliance._readers import captures_in, is_export_folder, open_capture
+from sk6812_compliance._readers import captures_in, open_capture
 from sk6812_decoder._errors import Sk6812Error
 
 every_format = pytest.mark.parametrize("form", LOGIC_FORMATS)
@@ -104,7 +104,10 @@ def test_the_captures_in_a_folder(tmp_path, wave):
     write(tmp_path / "pixels.csv", "channel,frame,pixel,time_s,wire\n")
     (tmp_path / "plain").mkdir()
     assert captures_in(tmp_path) == meant
-    assert [path.name for path in [tmp_path, *tmp_path.iterdir()] if is_export_folder(path)] == ["g"]
+    export = tmp_path / "g"
+    assert captures_in(export) == [export]
+    beside = write(export / "session.sal", "damaged")
+    assert captures_in(export) == [export, beside]
 
 
 def mutated(data, rng):

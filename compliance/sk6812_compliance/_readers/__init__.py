@@ -17,7 +17,7 @@ from ._ahead import read_ahead
 from ._folder import SALEAE_SIGNATURE, captures_in, is_export_folder
 from ._source import Source, naming, open_source, unknown_format
 
-__all__ = ["captures_in", "is_export_folder", "open_capture"]
+__all__ = ["captures_in", "open_capture"]
 
 #: The first format that recognises a source reads it, with its module's `read(source, samplerate)`.
 _FORMATS: dict[str, Callable[[Source], bool]] = {

@@ -34,14 +34,17 @@ def is_export_folder(path: str | os.PathLike[str]) -> bool:
 def captures_in(folder: str | os.PathLike[str]) -> list[Path]:
     """What a user means by checking a folder. Names decide, so that a damaged capture is not passed over."""
     with naming(os.fspath(folder)):
-        return sorted(path for path in Path(folder).iterdir() if _is_capture(path))
+        # The channels of a Saleae export are one capture, which the folder itself stands for.
+        channels = {path for _, _, path in exported_channels(Path(folder))}
+        others = sorted(path for path in Path(folder).iterdir() if path not in channels and _is_capture(path))
+        return [Path(folder)] * bool(channels) + others
 
 
 def _is_capture(path: Path) -> bool:
     if path.is_dir():
         return is_export_folder(path)
     if path.suffix.lower() == ".bin":  # most are firmware
-        return bool(_EXPORTED.fullmatch(path.name)) or _head(path).startswith(SALEAE_SIGNATURE)
+        return _head(path).startswith(SALEAE_SIGNATURE)
     if not _CAPTURE.fullmatch(path.name):
         return False
     head = _head(path)
