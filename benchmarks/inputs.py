@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sk6812_compliance._generator._writers import changes_in_order
+from sk6812_compliance._generator._writers import sample_states
 from sk6812_compliance._output import atomic_output
 from sk6812_compliance._readers import open_capture
 
@@ -43,13 +43,11 @@ def _write_saleae_csv(source: Path, path: Path) -> None:
     """As Logic 2 exports it: a row for each change, in seconds, with no sample rate."""
     with open_capture(source) as capture, atomic_output(path) as file:
         file.write(b"Time [s],DIN,DOUT\n")
-        state = 0
-        for ticks, channels, levels, _ in changes_in_order(capture):
-            flips = np.where((ticks == 0) & (levels == 0), 0, 1 << channels)
-            states = state ^ np.bitwise_xor.accumulate(flips)
-            state = int(states[-1]) if len(states) else state
+        for ticks, states, _ in sample_states(capture):
             last_at_tick = np.diff(ticks, append=-1) != 0
             rows = zip(
-                capture.all_seconds(ticks[last_at_tick]).tolist(), states[last_at_tick].tolist(), strict=True
+                capture.all_seconds(ticks[last_at_tick]).tolist(),
+                states[1:][last_at_tick].tolist(),
+                strict=True,
             )
             file.write("".join(f"{time:.9f},{both & 1},{both >> 1}\n" for time, both in rows).encode())

@@ -3,7 +3,7 @@
 A mark is the arguments of one call to sigrok's put().
 """
 
-from ._profile import colour_bytes
+from ._profile import SYMBOLS, colour_bytes
 from ._ruler import FAIL, Ruler
 from ._units import format_time
 
@@ -54,7 +54,6 @@ ROWS = tuple(
     )
 )
 _COLOURS = {"R": "red", "G": "green", "B": "blue", "W": "white"}
-_LABELS = {"t0h": "T0H", "t0l": "T0L", "t1h": "T1H", "t1l": "T1L", "tplh": "tPLH", "tphl": "tPHL"}
 
 
 def counted(number: int, noun: str) -> str:
@@ -120,7 +119,7 @@ class Display:
 
     def delay(self, ticks: int, rule: str) -> "list[Mark]":
         time = self.time(ticks)
-        texts = [_LABELS[rule] + " " + time, time, time.partition(" ")[0]]
+        texts = [SYMBOLS[rule] + " " + time, time, time.partition(" ")[0]]
         return [(min(ticks, 0), max(ticks, 0), self._streams.text, [_CLASS[rule], texts])]
 
     def measurement(
@@ -136,7 +135,7 @@ class Display:
     def finding(
         self, start: int, end: int, rule: str, status: int, message: str, ticks: "int | None" = None
     ) -> "list[Mark]":
-        label = _LABELS.get(rule, rule)
+        label = SYMBOLS.get(rule, rule)
         named = "{} {}".format(self._line.upper(), label)
         brief = label if self._detailed else named
         texts = ["{}: {}".format(named, message)]

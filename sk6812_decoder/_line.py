@@ -6,15 +6,12 @@ sample, and return the next `end` at which that would be news.
 """
 
 from ._annotations import Display, counted
-from ._ruler import NEVER
+from ._ruler import ALIGNMENT_BITS, NEVER
 from ._scale import Scale
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ._scale import Bit  # noqa: F401
-
-#: A frame that the start cuts is aligned to its end if that comes within this many bits.
-ALIGNMENT_BITS = 1 << 20
 
 # What has been dealt with: nothing yet; the last bit's value; its high too; the low after it too;
 # and the value and length of a high that has not fallen yet.

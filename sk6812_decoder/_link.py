@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from ._scale import Bit
 
 #: Ten times any datasheet's limit, so that a slow chip is still recognised.
-_MAX_HOP_NS = 5000
+MAX_HOP_NS = 5000
 _MAX_CANDIDATES = 64
 
 
@@ -18,8 +18,12 @@ class Link:
 
     def __init__(self, kept: int, width: int, convincing: bool) -> None:
         self.kept, self.convincing = kept, convincing
-        # Bits that are no multiple of the width were kept by chips of the other width.
-        self.hops = max(kept // next(size for size in (width, 24, 32) if kept % size == 0), 1)
+        self.hops = count_hops(kept, width)
+
+
+def count_hops(kept: int, width: int) -> int:
+    # Bits that are no multiple of the width were kept by chips of the other width.
+    return max(kept // next(size for size in (width, 24, 32) if kept % size == 0), 1)
 
 
 def find_link(
@@ -28,7 +32,7 @@ def find_link(
     """`end` is where the frame's time is up, and `cut` says that the data ends there."""
     if not sent or not received:
         return None
-    width, hop_ticks = ruler.profile.bits_per_pixel, _MAX_HOP_NS // ruler.tick_ns
+    width, hop_ticks = ruler.profile.bits_per_pixel, MAX_HOP_NS // ruler.tick_ns
     candidates = [
         kept
         for kept in sorted(set(range(0, len(sent), 24)) | set(range(0, len(sent), 32)))

@@ -9,6 +9,8 @@ from ._units import format_time
 GLITCH_NS = 100
 #: A low longer than this is a pause in the data, not a slow bit.
 PAUSE_NS = 5000
+#: How datasheets write these timings.
+SYMBOLS = {"t0h": "T0H", "t0l": "T0L", "t1h": "T1H", "t1l": "T1L", "tplh": "tPLH", "tphl": "tPHL"}
 
 
 class Limit:
@@ -124,6 +126,11 @@ def parse_order(text: str, bits_per_pixel: "int | None" = None) -> str:
             )
         )
     return order
+
+
+def check_threshold(threshold_ns: "Fraction | None", as_given: object) -> None:
+    if threshold_ns is not None and not GLITCH_NS <= threshold_ns <= PAUSE_NS:
+        raise Sk6812Error("The threshold {!r} is no bit's high time. Give one like 520ns.".format(as_given))
 
 
 def colour_bytes(order: str) -> "list[int]":

@@ -22,6 +22,8 @@ PASS, DOUBT, FAIL = 0, 1, 2
 NEVER = 1 << 62
 #: How far an analyzer's clock may be off. It matters only over a run of periods.
 CLOCK_ERROR = Fraction(200, 10**6)
+#: A frame that the start cuts is aligned to its end if that comes within this many bits.
+ALIGNMENT_BITS = 1 << 20
 
 
 class Window:

@@ -4,7 +4,7 @@ from fractions import Fraction
 from math import ceil
 
 from ._errors import Sk6812Error, suggest
-from ._profile import GLITCH_NS, PAUSE_NS, parse_order
+from ._profile import check_threshold, parse_order
 from ._profile_file import BUILT_IN, load_profile
 from ._ruler import Ruler
 from ._units import parse_time_ns
@@ -53,10 +53,7 @@ class Settings:
         self.ruler = Ruler(profile, tick_ns, uncertainty, uncertainty * tick_ns)
 
         threshold_ns = _time_ns(options, "threshold")
-        if threshold_ns is not None and not GLITCH_NS <= threshold_ns <= PAUSE_NS:
-            raise Sk6812Error(
-                "The threshold {!r} is no bit's high time. Give one like 520ns.".format(options["threshold"])
-            )
+        check_threshold(threshold_ns, options["threshold"])
         self.split = None if threshold_ns is None else self.ruler.split_at(threshold_ns / tick_ns)
 
 

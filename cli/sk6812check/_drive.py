@@ -11,6 +11,7 @@ import click
 from sk6812_compliance._backends._drive import BACKENDS, drive
 from sk6812_compliance._backends._interface import DEFAULT_VOLTS, Settings, parse_volts
 from sk6812_compliance._backends._plan import Plan
+from sk6812_decoder._profile import SYMBOLS
 from sk6812_decoder._text import plain
 from sk6812_decoder._units import format_rate, format_time, parse_rate_hz
 
@@ -85,7 +86,7 @@ def _show(plan: Plan) -> None:
     lines = [plan.description, f"Clock {format_rate(clock)}, in steps of {format_time(10**9 / clock)}", ""]
     rows = [("", "Will send", "Allowed", "Status")] + [
         (
-            name.upper() if name[1].isdigit() else name,
+            SYMBOLS.get(name, name),
             _span(each.min_ns, each.max_ns),
             _span(each.limit_min_ns, each.limit_max_ns),
             each.status,

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Ticks = NDArray[np.int64]
+NO_TICKS: Ticks = np.empty(0, np.int64)
 
 LOW, HIGH = 0, 1
 #: No data: before a channel's first level, a simulator's x or z, or a hole in the capture.
@@ -27,6 +28,12 @@ class Edges(NamedTuple):
 
     ticks: Ticks
     levels: NDArray[np.uint8] | None = None
+
+    def levels_from(self, before: int) -> NDArray[np.uint8]:
+        """The level after each change, given the one before the first."""
+        if self.levels is not None:
+            return self.levels
+        return ((np.arange(len(self.ticks)) + before + 1) & 1).astype(np.uint8)
 
 
 class Block(NamedTuple):

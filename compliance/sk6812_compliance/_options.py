@@ -9,7 +9,7 @@ from functools import cache
 from typing import TypedDict, Unpack
 
 from sk6812_decoder._errors import Sk6812Error, suggest
-from sk6812_decoder._profile import GLITCH_NS, PAUSE_NS, Profile, parse_order
+from sk6812_decoder._profile import Profile, check_threshold, parse_order
 from sk6812_decoder._profile_file import load_profile
 from sk6812_decoder._units import parse_rate_hz, parse_time_ns, split_quantity
 
@@ -63,8 +63,7 @@ def make_options(variant: PathLike | None = None, **given: Unpack[CheckKeywords]
     profile = None if variant is None else load_profile(os.fspath(variant))
     order, threshold, rate, vdd = (given.get(key) for key in ("order", "threshold", "samplerate", "vdd"))
     threshold_ns = None if threshold is None else parse_time_ns(str(threshold))
-    if threshold_ns is not None and not GLITCH_NS <= threshold_ns <= PAUSE_NS:
-        raise Sk6812Error(f"The threshold {threshold!r} is no bit's high time. Give one like 520ns.")
+    check_threshold(threshold_ns, threshold)
     return Options(
         profile=profile,
         din=given.get("din"),

@@ -12,8 +12,8 @@ from sk6812_decoder._profile import colour_bytes
 
 from ._classify.line import LineReader
 from ._classify.pixels import PixelPacker, Pixels
-from ._classify.steps import NO_TICKS, Step, steps
-from ._edges import UNKNOWN, Capture
+from ._classify.steps import Step, steps
+from ._edges import NO_TICKS, UNKNOWN, Capture
 from ._report import Example, Finding, Report
 from ._strip import JudgedLine, Progress, Strip
 

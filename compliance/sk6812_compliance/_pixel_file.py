@@ -41,7 +41,7 @@ class PixelBatch(NamedTuple):
     wire: NDArray[np.uint8]
 
 
-class _Row(NamedTuple):
+class PixelRow(NamedTuple):
     channel: str
     frame: int
     pixel: int
@@ -54,16 +54,19 @@ def read_pixels(path: PathLike, order: str) -> Iterator[PixelBatch]:
         with open(path, "rb") as file:
             encoding = find_encoding(file.peek(4096))
             text = io.TextIOWrapper(file, encoding, errors="replace")
-            rows = _rows(iter(lambda: text.readline(_LONGEST_LINE), ""), order)
-            for (channel, size), group in itertools.groupby(rows, lambda row: (row.channel, len(row.wire))):
-                while batch := list(itertools.islice(group, _BATCH_ROWS)):
-                    _, frames, pixels, wires = zip(*batch, strict=True)
-                    wire = np.frombuffer(b"".join(wires), np.uint8).reshape(-1, size)
-                    yield PixelBatch(channel, np.array(frames, np.int64), np.array(pixels, np.int64), wire)
+            yield from in_batches(_rows(iter(lambda: text.readline(_LONGEST_LINE), ""), order))
     except OSError as error:
         raise Sk6812Error(f"Cannot read {path}: {error.strerror or error}.") from None
     except (Sk6812Error, UnicodeError) as error:
         raise Sk6812Error(f"{path}: {error}") from None
+
+
+def in_batches(rows: Iterator[PixelRow]) -> Iterator[PixelBatch]:
+    for (channel, size), group in itertools.groupby(rows, lambda row: (row.channel, len(row.wire))):
+        while batch := list(itertools.islice(group, _BATCH_ROWS)):
+            _, frames, pixels, wires = zip(*batch, strict=True)
+            wire = np.frombuffer(b"".join(wires), np.uint8).reshape(-1, size)
+            yield PixelBatch(channel, np.array(frames, np.int64), np.array(pixels, np.int64), wire)
 
 
 def _names(cells: list[str]) -> list[str]:
@@ -83,7 +86,7 @@ def _find_header(lines: Iterator[str]) -> tuple[int, str, list[str]]:
     )
 
 
-def _rows(lines: Iterator[str], order: str) -> Iterator[_Row]:
+def _rows(lines: Iterator[str], order: str) -> Iterator[PixelRow]:
     header_line, delimiter, names = _find_header(lines)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=False)
     wires = _Wires(order)
@@ -96,7 +99,7 @@ def _rows(lines: Iterator[str], order: str) -> Iterator[_Row]:
                 continue
             if any(cell.strip() for cell in cells[len(names) :]):
                 raise Sk6812Error("it has more cells than the header.")
-            yield _Row(
+            yield PixelRow(
                 row.get("channel", ""),
                 _index(row, "frame"),
                 _index(row, "pixel"),

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import itertools
 import json
 from collections.abc import Iterator
 from typing import Any
-
-import numpy as np
 
 from sk6812_decoder._errors import Sk6812Error
 from sk6812_decoder._text import find_encoding
 
 from ._output import PathLike
-from ._pixel_file import PixelBatch, read_pixels
+from ._pixel_file import PixelBatch, PixelRow, in_batches, read_pixels
 
 SCHEMA = 1
 
@@ -39,18 +36,14 @@ def _batches(path: PathLike, text: str) -> Iterator[PixelBatch]:
         raise Sk6812Error(
             f"{path} is not what 'sk6812check decode --format json' writes, in schema {SCHEMA}."
         )
-    rows = (_row(path, index, entry) for index, entry in enumerate(document["pixels"]))
-    for (channel, size), group in itertools.groupby(rows, lambda row: (row[0], len(row[3]))):
-        _, frames, pixels, wires = zip(*group, strict=True)
-        wire = np.frombuffer(b"".join(wires), np.uint8).reshape(-1, size)
-        yield PixelBatch(channel, np.array(frames, np.int64), np.array(pixels, np.int64), wire)
+    yield from in_batches(_row(path, index, entry) for index, entry in enumerate(document["pixels"]))
 
 
-def _row(path: PathLike, index: int, entry: Any) -> tuple[str, int, int, bytes]:
+def _row(path: PathLike, index: int, entry: Any) -> PixelRow:
     try:
         frame, pixel, wire = entry["frame"], entry["pixel"], bytes.fromhex(entry["wire"])
         if wire and all(isinstance(number, int) and 0 <= number < 2**31 for number in (frame, pixel)):
-            return str(entry.get("channel", "")), frame, pixel, wire
+            return PixelRow(str(entry.get("channel", "")), frame, pixel, wire)
     except (KeyError, TypeError, ValueError):
         pass
     raise Sk6812Error(

@@ -14,7 +14,7 @@ from sk6812_decoder._profile import Profile
 from sk6812_decoder._units import format_rate
 
 from .._check import check_capture
-from .._edges import Block, Capture, Channel, Ticks
+from .._edges import NO_TICKS, Block, Capture, Channel, Ticks
 from .._generator._sampling import EXACT_HZ, first_edges, nearest
 from .._generator._timing import corner_timing
 from .._generator._waveform import DIN, Waveform
@@ -78,7 +78,7 @@ def _exact_signal(waveform: Waveform) -> Signal:
         raise Sk6812Error("A back end sends only DIN, and this fault is on another line. Use generate.")
     parts, count, last = [], 0, 0
     for edges, end in waveform.edges():
-        parts.append(edges.get(DIN, np.empty(0, np.int64)))
+        parts.append(edges.get(DIN, NO_TICKS))
         count, last = count + len(parts[-1]), end
         if count > _MOST_EDGES:
             raise Sk6812Error("The waveform is larger than any device's buffer. Use fewer LEDs or frames.")

@@ -8,14 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sk6812_decoder._ruler import Ruler
+from sk6812_decoder._ruler import ALIGNMENT_BITS, Ruler
 
-from .._edges import Ticks
+from .._edges import NO_TICKS, Ticks
 from .pulses import Pulses, join
-from .steps import NO_TICKS
-
-#: A frame that the start cuts is aligned to its end if that comes within this many bits.
-ALIGNMENT_BITS = 1 << 20
 
 
 class Frames(NamedTuple):

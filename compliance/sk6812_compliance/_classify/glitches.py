@@ -12,8 +12,7 @@ import numpy as np
 
 from sk6812_decoder._ruler import NEVER, Ruler
 
-from .._edges import Ticks
-from .steps import NO_TICKS
+from .._edges import NO_TICKS, Ticks
 
 
 class Glitches(NamedTuple):

@@ -7,10 +7,10 @@ from fractions import Fraction
 from sk6812_decoder._profile import Profile
 from sk6812_decoder._ruler import Ruler
 
-from .._edges import Capture
+from .._edges import NO_TICKS, Capture
 from .frames import Bits, Framer
 from .pulses import PulseFinder
-from .steps import NO_TICKS, Step
+from .steps import Step
 
 
 def ruler_for(capture: Capture, channel: int, profile: Profile) -> Ruler:

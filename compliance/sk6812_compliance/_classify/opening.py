@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._edges import Ticks
+from .._edges import NO_TICKS, Ticks
 from .frames import Bits
-from .steps import NO_TICKS
 
 _BITS = 1 << 15
 

@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 
 from sk6812_decoder._ruler import Ruler
 
-from .._edges import Ticks
+from .._edges import NO_TICKS, Ticks
 from .frames import Bits
-from .steps import NO_TICKS
 
 
 class Pixels(NamedTuple):

@@ -9,9 +9,8 @@ import numpy as np
 
 from sk6812_decoder._ruler import NEVER, Ruler
 
-from .._edges import HIGH, Ticks
+from .._edges import HIGH, NO_TICKS, Ticks
 from .glitches import Glitches, GlitchFilter
-from .steps import NO_TICKS
 
 
 class Pulses(NamedTuple):

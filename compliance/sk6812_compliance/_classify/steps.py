@@ -9,8 +9,6 @@ import numpy as np
 
 from .._edges import UNKNOWN, Block, Ticks
 
-NO_TICKS: Ticks = np.empty(0, np.int64)
-
 
 class Step(NamedTuple):
     """A stretch of time in which no channel gains or loses its data.

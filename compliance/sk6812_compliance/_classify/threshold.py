@@ -7,9 +7,8 @@ import numpy as np
 from sk6812_decoder._ruler import Ruler, Split
 from sk6812_decoder._split import WINDOW, learn_split
 
-from .._edges import Ticks
+from .._edges import NO_TICKS, Ticks
 from .pulses import Pulses
-from .steps import NO_TICKS
 
 #: The search gives up after this many windows that were varied enough to look at.
 MAX_WINDOWS = 64

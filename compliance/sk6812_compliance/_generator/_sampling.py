@@ -10,7 +10,7 @@ import numpy as np
 from sk6812_decoder._errors import Sk6812Error
 from sk6812_decoder._units import format_rate
 
-from .._edges import Block, Capture, Channel, Edges, Ticks
+from .._edges import NO_TICKS, Block, Capture, Channel, Edges, Ticks
 from ._waveform import Waveform
 
 #: The model's own step is 1 ns, so sampling at this rate loses nothing.
@@ -27,13 +27,13 @@ def sample(waveform: Waveform, rate_hz: Fraction) -> Capture:
     per_ns = rate_hz / 10**9
 
     def blocks(wanted: Sequence[int]) -> Iterator[Block]:
-        waiting = dict.fromkeys(wanted, np.empty(0, np.int64))
+        waiting = dict.fromkeys(wanted, NO_TICKS)
         started = False
         for times, end_ns in waveform.edges():
             end = int(_scale_up(np.array([end_ns]), per_ns)[0])
             edges = {}
             for position in wanted:
-                new = _scale_up(times.get(waveform.lines[position], np.empty(0, np.int64)), per_ns)
+                new = _scale_up(times.get(waveform.lines[position], NO_TICKS), per_ns)
                 ticks = _without_vanished(np.concatenate([waiting[position], new]))
                 ready, waiting[position] = np.split(ticks, [np.searchsorted(ticks, end)])
                 edges[position] = Edges(ready) if started else first_edges(ready, waveform.inverted)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from sk6812_decoder._profile import Profile
 
-from .._edges import Ticks
+from .._edges import NO_TICKS, Ticks
 from ._frames import Frames, Indices
 from ._noise import draw
 from ._timing import Timing
@@ -104,7 +104,7 @@ class Waveform:
 
     def _lay_out(self, stretch: Stretch, now: int) -> tuple[dict[str, Ticks], int]:
         edges = {}
-        lead = np.empty(0, np.int64)
+        lead = NO_TICKS
         if BIN in self.lines and stretch.start == 0:
             lead, now = self._pixel_of_previous_chip(stretch, now)
         periods = stretch.high + stretch.low

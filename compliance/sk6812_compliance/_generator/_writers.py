@@ -29,14 +29,13 @@ def write_capture(capture: Capture, path: PathLike, inputs: Iterable[PathLike] =
         writer(capture, file)
 
 
-def changes_in_order(capture: Capture) -> Iterator[tuple[Ticks, NDArray[np.uint8], NDArray[np.uint8], int]]:
+def _changes(capture: Capture) -> Iterator[tuple[Ticks, NDArray[np.uint8], NDArray[np.uint8], int]]:
     """Per block: the changes of all channels in time order, their channels and levels, and its end."""
     level = dict.fromkeys(range(len(capture.channels)), 0)
     for block in capture.blocks(list(level)):
         columns = []
-        for position, (ticks, levels) in block.edges.items():
-            if levels is None:
-                levels = ((np.arange(len(ticks)) + level[position] + 1) & 1).astype(np.uint8)
+        for position, edges in block.edges.items():
+            ticks, levels = edges.ticks, edges.levels_from(level[position])
             if len(ticks):
                 level[position] = int(levels[-1])
             columns.append((ticks, np.full(len(ticks), position, np.uint8), levels))
@@ -79,14 +78,22 @@ def _write_session(capture: Capture, file: BinaryIO) -> None:
             add(f"logic-1-{number}", samples)
 
 
-def _members(capture: Capture) -> Iterator[bytes]:
-    """A byte per sample, cut into members of equal size."""
-    member, now, state = bytearray(), 0, np.uint8(0)
-    for ticks, channels, levels, end in changes_in_order(capture):
+def sample_states(capture: Capture) -> Iterator[tuple[Ticks, NDArray[np.uint8], int]]:
+    """Per block: its changes in time order, the sample before the first and after each, and its end."""
+    state = np.uint8(0)
+    for ticks, channels, levels, end in _changes(capture):
         # Each change flips its channel's bit, but for the first level of a channel that starts low.
         flips = np.where((ticks == 0) & (levels == 0), 0, 1 << channels).astype(np.uint8)
         states = np.bitwise_xor.accumulate(np.concatenate([[state], flips]))
-        bounds, state = np.concatenate([[now], ticks, [end]]), states[-1]
+        state = states[-1]
+        yield ticks, states, end
+
+
+def _members(capture: Capture) -> Iterator[bytes]:
+    """A byte per sample, cut into members of equal size."""
+    member, now = bytearray(), 0
+    for ticks, states, end in sample_states(capture):
+        bounds = np.concatenate([[now], ticks, [end]])
         while now < end:
             stop = min(end, now + _MEMBER_SAMPLES - len(member))
             member += np.repeat(states, np.diff(bounds.clip(now, stop))).tobytes()
@@ -118,7 +125,7 @@ def _write_vcd(capture: Capture, file: BinaryIO) -> None:
     file.write("".join(line + "\n" for line in header).encode())
     per_tick = capture.tick_ns * 1000 / scale_ps
     last = 0
-    for ticks, channels, levels, end in changes_in_order(capture):
+    for ticks, channels, levels, end in _changes(capture):
         if len(ticks):
             file.write(_vcd_lines(nearest(ticks, per_tick), channels, levels))
         last = end

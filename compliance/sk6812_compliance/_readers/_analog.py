@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._edges import HIGH, LOW, UNKNOWN, AnalogLevels, Block, Ticks
+from .._edges import HIGH, LOW, NO_TICKS, UNKNOWN, AnalogLevels, Block, Ticks
 from ._changes import Levels, reading_blocks, readings_of
 from ._spool import Spool
 
@@ -75,8 +75,7 @@ class Trace:
             readings_of(position, ticks := moved(own), levels, int(ticks[-1]), int(own[-1]) / self.end)
             for own, levels in self.changes
         )
-        nothing = np.zeros(0, np.int64)
-        end = readings_of(position, nothing, nothing.astype(np.uint8), round(self.end * scale + shift), 1.0)
+        end = readings_of(position, NO_TICKS, np.empty(0, np.uint8), round(self.end * scale + shift), 1.0)
         return reading_blocks(chain(batches, [end]), [position])
 
 

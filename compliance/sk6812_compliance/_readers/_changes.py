@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._edges import UNKNOWN, Block, Edges, Ticks
+from .._edges import NO_TICKS, UNKNOWN, Block, Edges, Ticks
 from . import _limits
 
 Levels = NDArray[np.uint8]
@@ -32,7 +32,7 @@ def readings_of(position: int, ticks: Ticks, levels: Levels, until: int, progres
 def reading_blocks(batches: Iterable[Readings], wanted: Sequence[int]) -> Iterator[Block]:
     """A reading may repeat a level, and of several at one tick the last counts."""
     current = np.full(max(wanted, default=0) + 1, UNKNOWN, np.uint8)
-    pending = [Readings(np.zeros(0, np.int32), np.zeros(0, np.int64), np.zeros(0, np.uint8), 0, 0.0)]
+    pending = [Readings(np.zeros(0, np.int32), NO_TICKS, np.zeros(0, np.uint8), 0, 0.0)]
     count = 0
     for batch in batches:
         pending.append(batch)

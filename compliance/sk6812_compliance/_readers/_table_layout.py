@@ -49,8 +49,8 @@ class Column(NamedTuple):
 class Layout:
     """`clock` is the column of times or, with `counts_samples`, of sample numbers.
 
-    `title` is that column's heading, `unit_ns` its unit if it names one, and `clock_cells` its first
-    cells. `preamble` is all the text beside and above the rows, with its cells joined by commas.
+    `unit_ns` is that column's unit if it names one, and `clock_cells` are its first cells.
+    `preamble` is all the text beside and above the rows, with its cells joined by commas.
     """
 
     separator: str
@@ -60,7 +60,6 @@ class Layout:
     columns: Sequence[Column]
     clock: int | None
     counts_samples: bool
-    title: str
     unit_ns: float | None
     clock_cells: Sequence[str]
     preamble: str
@@ -146,7 +145,6 @@ def find_layout(lines: Sequence[str]) -> Layout:
         columns,
         clock,
         counts_samples,
-        "" if clock is None else names[clock],
         None if clock is None or counts_samples else _unit_ns(units[clock] or names[clock], first),
         () if clock is None else [cell for cell in cells[clock] if NUMBER.fullmatch(cell)],
         "\n".join(preamble),

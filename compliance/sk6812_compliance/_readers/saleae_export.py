@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 
 from sk6812_decoder._errors import Sk6812Error
 
-from .._edges import UNKNOWN, Block, Capture, Channel
+from .._edges import NO_TICKS, UNKNOWN, Block, Capture, Channel
 from . import _limits
 from ._analog import TICKS_PER_SAMPLE, Run, flat_note, slice_trace
 from ._changes import Readings, merge_blocks, reading_blocks, readings_of, scale_blocks
@@ -227,5 +227,5 @@ def _readings(file: _File, position: int, base: TimeBase) -> Iterator[Readings]:
             levels = (np.arange(1, len(times) + 1) + levels[-1] & 1).astype(np.uint8)
             ticks = np.maximum(base.ticks(times), begin)
             yield readings_of(position, ticks, levels, int(ticks[-1]), int(ticks[-1]) / last)
-        yield readings_of(position, np.zeros(0, np.int64), levels[:0], end, end / last)
+        yield readings_of(position, NO_TICKS, levels[:0], end, end / last)
         reached = end

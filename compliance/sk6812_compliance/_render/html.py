@@ -13,6 +13,7 @@ from sk6812_decoder._units import format_time
 from .._batch import Result
 from .._pictures import Pictures
 from .._report import VERDICTS, Finding, Report
+from .._verdict.line_findings import LABELS
 from . import phrases, plots
 
 MAX_BYTES = 1_900_000
@@ -120,7 +121,7 @@ def _timings(report: Report, pictures: Pictures) -> Iterator[str]:
     for role, rule, measurement in phrases.all_measurements(report):
         uncertainty, counts = pictures.histograms[role, rule]
         name = "DIN to DOUT" if rule in ("tplh", "tphl") else role.upper()
-        label = phrases.TIMING_LABELS[rule]
+        label = LABELS[rule]
         yield f"<figure><figcaption><b>{label}</b> {name} {_badge(measurement.status)}</figcaption>"
         if measurement.mean_ns is None:
             yield "<small>The capture does not show this.</small></figure>"

@@ -7,10 +7,7 @@ from collections.abc import Iterator
 from sk6812_decoder._units import format_rate, format_time
 
 from .._report import Example, Finding, Line, Measurement, Report
-from .._verdict.line_findings import LABELS
 from .._verdict.wording import counted
-
-TIMING_LABELS = LABELS | {"tplh": "tPLH", "tphl": "tPHL"}
 
 
 def headline(report: Report) -> str:

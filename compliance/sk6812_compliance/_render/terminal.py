@@ -15,6 +15,7 @@ from sk6812_decoder._units import format_time
 
 from .._batch import Result
 from .._report import Finding, Report
+from .._verdict.line_findings import LABELS
 from . import phrases
 
 STYLES = {"pass": "green", "marginal": "yellow", "inconclusive": "magenta", "fail": "red", "error": "red"}
@@ -163,13 +164,13 @@ def _table(report: Report, width: int) -> Iterator[Text]:
             if role != "din" and rule in line.measurements and each.status == "pass"
         ]
         if passing:
-            labels = ", ".join(phrases.TIMING_LABELS[rule] for rule in passing)
+            labels = ", ".join(LABELS[rule] for rule in passing)
             yield Text.assemble(f"  {labels:<64}  ", ("pass", STYLES["pass"]))
         for rule, each in rows:
             if rule not in passing:
                 mean = "" if each.mean_ns is None else format_time(each.mean_ns)
                 cells = phrases.measured(each), mean, phrases.allowed(each), phrases.margin(each)
-                row = _TABLE.format(phrases.TIMING_LABELS[rule], *cells)
+                row = _TABLE.format(LABELS[rule], *cells)
                 yield Text.assemble(row, (each.status, STYLES.get(each.status, "dim")))
 
 

@@ -18,8 +18,7 @@ from sk6812_decoder._ruler import DOUBT, FAIL, NEVER, Ruler, Window
 
 from .._classify.frames import Bits
 from .._classify.shapes import distinct
-from .._classify.steps import NO_TICKS
-from .._edges import Ticks
+from .._edges import NO_TICKS, Ticks
 from .._survey.links import Link
 from .alignment import Train, align_cut_frame
 from .tally import Batch, HitsByStatus, Tally, listed

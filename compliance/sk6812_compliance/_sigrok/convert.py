@@ -15,8 +15,7 @@ import numpy as np
 from sk6812_decoder._errors import Sk6812Error
 from sk6812_decoder._units import format_rate
 
-from .._classify.steps import NO_TICKS
-from .._edges import LOW, UNKNOWN, Block, Capture, Channel, Edges
+from .._edges import LOW, NO_TICKS, UNKNOWN, Block, Capture, Channel, Edges
 from .._generator._writers import write_capture
 from .._readers._changes import Readings, reading_blocks, readings_of
 
@@ -82,11 +81,10 @@ def convert(capture: Capture, wanted: Sequence[int], path: Path) -> Session:
                     f"{capture.name} is too long for PulseView: over {MAX_SAMPLES} samples at "
                     f"{format_rate(rate_hz)}. Export a shorter stretch."
                 )
-            for position, (ticks, after) in block.edges.items():
+            for position, edges in block.edges.items():
+                ticks, after = edges.ticks, edges.levels_from(levels[position])
                 if not len(ticks):
                     continue
-                if after is None:
-                    after = ((np.arange(len(ticks)) + levels[position] + 1) & 1).astype(np.uint8)
                 known = after != UNKNOWN
                 if not known.all() or (levels[position] == UNKNOWN and ticks[0] > 0):
                     holed.add(position)

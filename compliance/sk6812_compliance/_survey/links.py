@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sk6812_decoder._link import MAX_HOP_NS, count_hops
+
 from .stretch import Stretch
 
 _FRAMES = 16
 _FEW_BITS = 8
 _SAME_DATA = 0.9
-#: Ten times any datasheet's limit, so that a slow chip is still recognised.
-_MAX_HOP_NS = 5000
 
 
 class Link(NamedTuple):
@@ -50,9 +50,7 @@ def match_lines(up: Stretch, down: Stretch, width: int) -> Match | None:
 def make_link(up: Stretch, down_from: int, match: Match | None, width: int, hops: int | None) -> Link:
     """The downstream line has unbroken data from the tick `down_from`. Only then can its silence mean a fault."""
     if match is not None and ((match.convincing and match.alone) or hops is None):
-        # Bits that are no multiple of the width were kept by chips of the other width.
-        chip = next(size for size in (width, 24, 32) if match.kept % size == 0)
-        return Link(hops or max(match.kept // chip, 1), match.kept, match.alone, up.period)
+        return Link(hops or count_hops(match.kept, width), match.kept, match.alone, up.period)
     seen_whole = bool((up.whole & (up.lengths > width) & (up.rise[up.firsts] >= down_from)).any())
     return Link(hops or 1, (hops or 1) * width, hops is not None or seen_whole, up.period)
 
@@ -62,7 +60,8 @@ class _Fit(NamedTuple):
 
     by_count: bool
     convincing: bool
-    surplus: int
+    #: 0 where the counts agree, and lower by each bit that they differ.
+    nearness: int
     agreement: float
     usual_width: bool
     kept: int
@@ -71,7 +70,7 @@ class _Fit(NamedTuple):
 def _match_frames(up: Stretch, down: Stretch, width: int) -> Iterator[Match]:
     """For each upstream burst whose start is seen, the best fit to the first downstream burst in it."""
     slack = up.ruler.uncertainty
-    hop_ticks = float(_MAX_HOP_NS / up.ruler.tick_ns)
+    hop_ticks = float(MAX_HOP_NS / up.ruler.tick_ns)
     down_starts = down.rise[down.firsts]
     for burst in np.flatnonzero(up.opened)[: 16 * _FRAMES].tolist():
         sent = slice(up.firsts[burst], up.firsts[burst] + up.lengths[burst])

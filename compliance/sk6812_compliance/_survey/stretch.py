@@ -9,8 +9,9 @@ import numpy as np
 from sk6812_decoder._ruler import NEVER, Ruler, Split
 
 from .._classify.pulses import PulseFinder, Pulses, join
-from .._classify.steps import NO_TICKS, Step
+from .._classify.steps import Step
 from .._classify.threshold import SplitLearner
+from .._edges import NO_TICKS
 
 #: Enough for a frame of 4000 RGBW pixels.
 STRETCH_EDGES = 1 << 18

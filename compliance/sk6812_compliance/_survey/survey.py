@@ -15,8 +15,8 @@ from sk6812_decoder._ruler import Split
 from sk6812_decoder._units import format_rate
 
 from .._classify.line import ruler_for
-from .._classify.steps import NO_TICKS, Step, steps
-from .._edges import Capture
+from .._classify.steps import Step, steps
+from .._edges import NO_TICKS, Capture
 from .._options import Options, built_in
 from .channels import find_channel, role_in_name
 from .likeness import MIN_PULSES, Objection, object_to
@@ -122,23 +122,34 @@ class Survey:
     def plan(self) -> list[StripPlan]:
         if self._plan is None:
             width = self.profile.bits_per_pixel
-            match = cache(lambda up, down: match_lines(self.stretches[up], self.stretches[down], width))
+            matches = cache(self._match)
             backup_width = width if self.profile.backup else None
             clues = Clues(
-                self._given, self._named, sorted(self.stretches), sorted(self._quiet), match, backup_width
+                self._given,
+                self._named,
+                sorted(self.stretches),
+                sorted(self._quiet),
+                lambda up, down: matches(up, down, width),
+                backup_width,
             )
-            self._plan = [self._plan_strip(roles) for roles in assign_roles(clues)]
+            self._plan = [self._plan_strip(roles, matches) for roles in assign_roles(clues)]
         return self._plan
 
-    def _plan_strip(self, roles: Roles) -> StripPlan:
+    def _match(self, up: int, down: int | None, width: int) -> Match | None:
+        if up not in self.stretches or down not in self.stretches:
+            return None
+        return match_lines(self.stretches[up], self.stretches[down], width)
+
+    def _plan_strip(self, roles: Roles, matches: Callable[[int, int | None, int], Match | None]) -> StripPlan:
         options, stretches = self._options, self.stretches
         silent = Stretch(ruler_for(self._capture, roles.din, self.profile), [], 0, None)
         din = stretches.get(roles.din, silent)
-        dout = stretches.get(-1 if roles.dout is None else roles.dout, silent)
         profile = self.profile
         if options.profile is None and options.order is None:
             source = din if len(din.rise) or roles.bin is None else stretches.get(roles.bin, silent)
-            profile = built_in("rgbw" if _has_32_bits(source, match_lines(din, dout, 24), options) else "rgb")
+            profile = built_in(
+                "rgbw" if _has_32_bits(source, matches(roles.din, roles.dout, 24), options) else "rgb"
+            )
         width = profile.bits_per_pixel
         lines = {}
         for role, channel in roles._asdict().items():
@@ -150,7 +161,7 @@ class Survey:
                 lines[role] = LinePlan(channel, split)
         links = {}
         if roles.dout is not None:
-            match, dout_from = match_lines(din, dout, width), self._unbroken_from[roles.dout]
+            match, dout_from = matches(roles.din, roles.dout, width), self._unbroken_from[roles.dout]
             links["din", "dout"] = make_link(din, dout_from, match, width, options.hops)
         if roles.bin is not None:
             links["bin", "din"] = Link(1, width, True, stretches.get(roles.bin, silent).period)

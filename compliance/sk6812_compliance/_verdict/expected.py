@@ -11,8 +11,7 @@ from sk6812_decoder._errors import Sk6812Error
 from sk6812_decoder._text import plain
 
 from .._classify.pixels import Pixels
-from .._classify.steps import NO_TICKS
-from .._edges import Capture, Ticks
+from .._edges import NO_TICKS, Capture, Ticks
 from .._output import PathLike
 from .._pixel_json import read_stored
 from .._report import Example, Finding

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from fractions import Fraction
 
-from sk6812_decoder._profile import Profile
+from sk6812_decoder._profile import SYMBOLS, Profile
 from sk6812_decoder._ruler import FAIL
 from sk6812_decoder._units import format_time
 
@@ -16,7 +16,7 @@ from .._rules.tally import Hits
 from .._strip import JudgedLine
 from .wording import Teller, counted
 
-LABELS = {"t0h": "T0H", "t0l": "T0L", "t1h": "T1H", "t1l": "T1L", "period": "Period", "reset": "Reset"}
+LABELS = SYMBOLS | {"period": "Period", "reset": "Reset"}
 #: Latch times come from one measured part each, so a pause counts as dangerous somewhat sooner.
 _LATCH_SHARE = 0.8
 _TIMELESS = ("partial-pixel", "frame-length")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping
 
+from sk6812_decoder._profile import SYMBOLS
 from sk6812_decoder._ruler import DOUBT, FAIL
 
 from .._edges import Capture
@@ -63,12 +64,12 @@ def _qualified(message: str, status: int, pair: Pair, teller: Teller) -> str:
 
 
 def _delay_findings(pair: Pair, teller: Teller) -> Iterator[Finding]:
-    for rule, label, tally in (("tplh", "tPLH", pair.result.tplh), ("tphl", "tPHL", pair.result.tphl)):
+    for rule, tally in (("tplh", pair.result.tplh), ("tphl", pair.result.tphl)):
         limit = tally.window.limit
         for status, hits in tally.hits.items():
             if hits.count:
                 message = (
-                    f"{label} is {teller.span(hits)}; the {'assumed ' * limit.assumed}limit for "
+                    f"{SYMBOLS[rule]} is {teller.span(hits)}; the {'assumed ' * limit.assumed}limit for "
                     f"{counted(pair.link.hops, 'hop')} is {limit}."
                 )
                 yield Finding(
