@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from sk6812_decoder._errors import Sk6812Error
 
-from .._edges import Capture, Ticks
+from .._edges import NO_TICKS, Capture, Edges, Ticks
 from .._output import PathLike, atomic_output
 from ._sampling import nearest
 
@@ -34,7 +34,8 @@ def _changes(capture: Capture) -> Iterator[tuple[Ticks, NDArray[np.uint8], NDArr
     level = dict.fromkeys(range(len(capture.channels)), 0)
     for block in capture.blocks(list(level)):
         columns = []
-        for position, edges in block.edges.items():
+        for position in level:
+            edges = block.edges.get(position, Edges(NO_TICKS))
             ticks, levels = edges.ticks, edges.levels_from(level[position])
             if len(ticks):
                 level[position] = int(levels[-1])

@@ -15,7 +15,7 @@ import numpy as np
 from sk6812_decoder._errors import Sk6812Error
 from sk6812_decoder._units import format_rate
 
-from .._edges import LOW, NO_TICKS, UNKNOWN, Block, Capture, Channel, Edges
+from .._edges import LOW, NO_TICKS, UNKNOWN, Block, Capture, Channel
 from .._generator._writers import write_capture
 from .._readers._changes import Readings, reading_blocks, readings_of
 
@@ -95,8 +95,7 @@ def convert(capture: Capture, wanted: Sequence[int], path: Path) -> Session:
             start = end
 
     def blocks(numbers: Sequence[int]) -> Iterator[Block]:
-        for block in reading_blocks(readings(), numbers):
-            yield block._replace(edges={0: Edges(NO_TICKS), **block.edges})
+        return reading_blocks(readings(), numbers)
 
     names = _simple_names([capture.channels[position].name for position in wanted])
     channels = [Channel(name, number) for number, name in enumerate(names)]
